@@ -1,0 +1,101 @@
+"""The solver interface: minimise `cost · x` within bounds on `x` and on the rows `A x`."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from sucx.arrays import Floats, Ints
+from sucx.stopping import Stop
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class LpSolution:
+    """An optimum or a proof of infeasibility.
+
+    `column_duals = cost - A' row_duals`, so a row at its lower bound has a dual of 0 or more.
+    For an infeasible model only `ray` is set, if it was asked for. It has the signs of a row dual.
+    """
+
+    feasible: bool
+    objective: float
+    values: Floats
+    row_values: Floats
+    row_duals: Floats
+    column_duals: Floats
+    ray: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MipSettings:
+    gap: float
+    start: Floats | None = None  # a value for every column
+    cutoff: float = math.inf  # only solutions that cost less are of interest
+    bound_target: float = math.inf  # stop as soon as the bound reaches this
+    node_limit: int | None = None
+    heuristics: bool = True  # False where the start is good and only the proof is wanted
+    threads: int = 1
+    seed: int = 0
+    # Called with the objective and the values of each improving solution, from any thread.
+    on_solution: Callable[[float, Floats], None] | None = None
+    # Called with the proven bound as it rises, from any thread.
+    on_bound: Callable[[float], None] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class MipSolution:
+    """`bound` is proven whatever the status. `infeasible` means: nothing below the cutoff."""
+
+    status: Literal["optimal", "infeasible", "stopped"]
+    bound: float  # the cutoff if infeasible; minus infinity where nothing is known
+    objective: float  # infinite without a solution
+    values: Floats | None
+
+
+class Solver(ABC):
+    """One linear model that stays warm between changes."""
+
+    @property
+    @abstractmethod
+    def column_count(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def row_count(self) -> int: ...
+
+    @abstractmethod
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> None: ...
+
+    @abstractmethod
+    def add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None: ...
+
+    @abstractmethod
+    def delete_rows(self, rows: Ints) -> None:
+        """Delete rows, given in any order. Later rows move up."""
+
+    @abstractmethod
+    def set_costs(self, columns: Ints, cost: Floats) -> None: ...
+
+    @abstractmethod
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    @abstractmethod
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None: ...
+
+    @abstractmethod
+    def copy(self) -> Solver:
+        """An independent model with the same data, which another thread may solve."""
+
+    @abstractmethod
+    def solve_lp(self, stop: Stop, *, want_ray: bool = False) -> LpSolution:
+        """Solve from the last basis. Raises `Stopped` when `stop` fires."""
+
+    @abstractmethod
+    def solve_mip(self, integers: Ints, settings: MipSettings, stop: Stop) -> MipSolution:
+        """Solve with these columns integer. The linear model and its basis stay as they are."""

@@ -1,0 +1,1 @@
+"""The immutable case, and its way in and out of files."""
