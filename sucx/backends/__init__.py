@@ -1,0 +1,36 @@
+"""One small array-based solver interface, on HiGHS or Gurobi."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from types import ModuleType
+
+from sucx.backends.base import LpSolution, MipSettings, MipSolution, Solver
+from sucx.errors import InputError
+
+__all__ = [
+    "SOLVERS",
+    "LpSolution",
+    "MipSettings",
+    "MipSolution",
+    "Solver",
+    "open_solver",
+    "solver_version",
+]
+
+SOLVERS = ("highs", "gurobi")
+
+
+def open_solver(name: str, threads: int = 1) -> Solver:
+    """An empty model. `threads` is for linear solves; integer solves have their own setting."""
+    return _backend(name).open_solver(threads)
+
+
+def solver_version(name: str) -> str:
+    return _backend(name).version()
+
+
+def _backend(name: str) -> ModuleType:
+    if name not in SOLVERS:
+        raise InputError(f"There is no solver {name!r}. Choose one of: {', '.join(SOLVERS)}.")
+    return import_module(f"sucx.backends.{name}")

@@ -1,0 +1,187 @@
+"""The HiGHS back end: a warm linear model. Its integer solves are in `highs_mip`."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import highspy
+import numpy as np
+from highspy import HighsModelStatus as Status
+
+from sucx.arrays import Floats, Ints
+from sucx.backends.background import run_stoppably
+from sucx.backends.base import LpSolution, MipSettings, MipSolution, Solver
+from sucx.backends.checks import finite_numbers, indices, numbers
+from sucx.backends.highs_mip import new_highs, require, solve_mip
+from sucx.backends.search import infeasible_lp, solve_without_integers
+from sucx.errors import SolveError
+from sucx.stopping import Stop
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+# A linear solve starts on the caller's thread, which is cheapest, and moves off it after this long.
+INLINE_SECONDS = 0.5
+
+# What to change, in turn, after a numerical failure. Each attempt starts cold.
+RETRIES: tuple[dict[str, str | int], ...] = (
+    {"presolve": "off"},
+    {"presolve": "off", "simplex_strategy": 4},  # primal simplex
+    {"solver": "ipm"},
+)
+
+
+def open_solver(threads: int) -> Solver:
+    return HighsSolver()  # its simplex method gains nothing from threads
+
+
+def version() -> str:
+    return new_highs().version()
+
+
+class HighsSolver(Solver):
+    def __init__(self, model: highspy.HighsLp | None = None) -> None:
+        self._highs = new_highs(model)
+
+    @property
+    def column_count(self) -> int:
+        return self._highs.getNumCol()
+
+    @property
+    def row_count(self) -> int:
+        return self._highs.getNumRow()
+
+    def add_columns(self, cost: Floats, lower: Floats, upper: Floats) -> None:
+        count = len(cost)
+        cost = finite_numbers(cost, count, "cost")
+        lower, upper = numbers(lower, count, "bound"), numbers(upper, count, "bound")
+        starts = np.zeros(count, dtype=np.int32)
+        status = self._highs.addCols(count, cost, lower, upper, 0, starts, starts[:0], cost[:0])
+        require(status, "new columns")
+
+    def add_rows(self, matrix: csr_array, lower: Floats, upper: Floats) -> None:
+        count = matrix.shape[0]
+        if not matrix.has_canonical_format:
+            matrix = matrix.copy()
+            matrix.sum_duplicates()
+        status = self._highs.addRows(
+            count,
+            numbers(lower, count, "bound"),
+            numbers(upper, count, "bound"),
+            len(matrix.data),
+            indices(matrix.indptr),
+            indices(matrix.indices),
+            finite_numbers(matrix.data, len(matrix.data), "coefficient"),
+        )
+        require(status, "new rows")
+
+    def delete_rows(self, rows: Ints) -> None:
+        rows = np.unique(rows)
+        require(self._highs.deleteRows(len(rows), indices(rows)), "a deletion of rows")
+
+    def set_costs(self, columns: Ints, cost: Floats) -> None:
+        count = len(columns)
+        cost = finite_numbers(cost, count, "cost")
+        require(self._highs.changeColsCost(count, indices(columns), cost), "new costs")
+
+    def set_column_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        count = len(columns)
+        lower, upper = numbers(lower, count, "bound"), numbers(upper, count, "bound")
+        require(self._highs.changeColsBounds(count, indices(columns), lower, upper), "new bounds")
+
+    def set_row_bounds(self, rows: Ints, lower: Floats, upper: Floats) -> None:
+        count = len(rows)
+        lower, upper = numbers(lower, count, "bound"), numbers(upper, count, "bound")
+        require(self._highs.changeRowsBounds(count, indices(rows), lower, upper), "new bounds")
+
+    def copy(self) -> Solver:
+        twin = HighsSolver(self._highs.getLp())
+        if (basis := self._highs.getBasis()).valid:
+            twin._highs.setBasis(basis)
+        return twin
+
+    def solve_mip(self, integers: Ints, settings: MipSettings, stop: Stop) -> MipSolution:
+        if len(integers) == 0:
+            return solve_without_integers(self.copy(), settings, stop)
+        return solve_mip(self._highs.getLp(), integers, settings, stop)
+
+    def solve_lp(self, stop: Stop, *, want_ray: bool = False) -> LpSolution:
+        if (solution := self._attempt(stop, want_ray)) is not None:
+            return solution
+        for options in RETRIES:
+            self._highs = new_highs(self._highs.getLp())
+            # Any thread count will do, in case other code has started HiGHS on this thread.
+            self._highs.setOptionValue("threads", 0)
+            usual = {name: self._highs.getOptionValue(name)[1] for name in options}
+            try:
+                self._set_options(options)
+                solution = self._attempt(stop, want_ray)
+            finally:
+                self._set_options(usual)
+            if solution is not None:
+                return solution
+        status = self._highs.modelStatusToString(self._highs.getModelStatus())
+        raise SolveError(
+            f"HiGHS could not solve a linear program, even from a cold start (status: {status}). "
+            "Look in the case for numbers that are far larger or smaller than the rest."
+        )
+
+    def _set_options(self, options: dict[str, str | int]) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
+
+    def _attempt(self, stop: Stop, want_ray: bool) -> LpSolution | None:
+        """None after a numerical failure."""
+        status = self._run(stop)
+        highs = self._highs
+        if status == Status.kOptimal:
+            solution = highs.getSolution()
+            return LpSolution(
+                feasible=True,
+                objective=highs.getObjectiveValue(),
+                values=np.array(solution.col_value),
+                row_values=np.array(solution.row_value),
+                row_duals=np.array(solution.row_dual),
+                column_duals=np.array(solution.col_dual),
+            )
+        if status == Status.kModelEmpty:
+            return self._solve_without_columns(want_ray)
+        if status != Status.kInfeasible:
+            return None
+        if not want_ray:
+            return infeasible_lp()
+        if not highs.getDualRayExist()[1]:
+            return self._ray_without_simplex()
+        return infeasible_lp(np.array(highs.getDualRay()[2]))
+
+    def _run(self, stop: Stop) -> Status:
+        stop.check()
+        highs = self._highs
+        # The clock of a linear model runs on across solves.
+        highs.setOptionValue("time_limit", highs.getRunTime() + INLINE_SECONDS)
+        highs.run()
+        if (status := highs.getModelStatus()) != Status.kTimeLimit:
+            return status
+        stop.check()
+        self._highs = new_highs(highs.getLp())  # stands in if the solve has to be abandoned
+        highs.setOptionValue("time_limit", math.inf)
+        if run_stoppably(highs.run, lambda: highs.setOptionValue("time_limit", 0.0), stop):
+            self._highs = highs
+        stop.check()
+        return highs.getModelStatus()
+
+    def _ray_without_simplex(self) -> LpSolution | None:
+        """HiGHS has no ray where it sees at a glance that an empty row cannot hold."""
+        model = self._highs.getLp()
+        if len(model.a_matrix_.value_):
+            return None
+        ray = (np.array(model.row_lower_) > 0) - 1.0 * (np.array(model.row_upper_) < 0)
+        return infeasible_lp(ray)
+
+    def _solve_without_columns(self, want_ray: bool) -> LpSolution:
+        proof = self._ray_without_simplex()
+        if proof is not None and proof.ray is not None and proof.ray.any():
+            return proof if want_ray else infeasible_lp()
+        rows = np.zeros(self.row_count)
+        return LpSolution(True, 0.0, np.empty(0), rows, rows.copy(), np.empty(0))

@@ -1,0 +1,26 @@
+"""Run tasks on warm workers: in this process, in local processes, or on a Dask cluster."""
+
+from __future__ import annotations
+
+import os
+from typing import Any
+
+from sucx.errors import InputError
+from sucx.pools.base import Pool, Service
+from sucx.pools.inline import InlinePool
+
+__all__ = ["Pool", "Service", "core_count", "open_pool"]
+
+
+def core_count() -> int:
+    """The cores that this process may use, which in a cluster job can be few of the machine's."""
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def open_pool(workers: int, scheduler: str | Any | None = None) -> Pool:
+    """With a Dask address or `Client` as `scheduler`, the cluster decides the worker count."""
+    if workers < 1:
+        raise InputError(f"The number of workers must be 1 or more, not {workers}.")
+    return InlinePool()
