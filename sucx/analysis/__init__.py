@@ -1,0 +1,1 @@
+"""What can be learnt about a schedule: its validity, risk, value and prices."""
