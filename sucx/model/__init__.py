@@ -1,0 +1,1 @@
+"""The mathematics of `docs/model.md`, for any solver."""

@@ -1,0 +1,65 @@
+"""The DC network: its islands and its power transfer distribution factors (PTDFs)."""
+
+import numpy as np
+from scipy import sparse
+
+from sucx.arrays import Floats, Ints
+from sucx.case.case import Case
+from sucx.errors import InputError
+
+
+class Network:
+    def __init__(self, case: Case) -> None:
+        lines = case.lines
+        self.bus_count = len(case.buses)
+        self.incidence = self.at(lines.from_bus) - self.at(lines.to_bus)  # [line, bus]
+        # Each island's first bus is its reference.
+        self.references, self.island = np.unique(_lowest_linked_bus(case), return_inverse=True)
+        self.ptdf = self._distribution_factors(case)  # [line, bus]
+        self._circulation = lines.shift_flow - self.ptdf @ (self.incidence.T @ lines.shift_flow)
+
+    @property
+    def island_count(self) -> int:
+        return len(self.references)
+
+    @property
+    def membership(self) -> Floats:
+        """1 where a bus is in an island: [bus, island]."""
+        return np.equal.outer(self.island, np.arange(self.island_count)).astype(float)
+
+    def at(self, bus: Ints) -> sparse.csr_array:
+        """The matrix [thing, bus] that adds things up by their bus."""
+        entries = (np.ones(len(bus)), bus, np.arange(len(bus) + 1))
+        return sparse.csr_array(entries, shape=(len(bus), self.bus_count))
+
+    def flows(self, injections: Floats) -> Floats:
+        """The flows [..., line] of balanced injections [..., bus]."""
+        return injections @ self.ptdf.T + self._circulation
+
+    def _distribution_factors(self, case: Case) -> Floats:
+        others = np.setdiff1d(np.arange(self.bus_count), self.references)
+        incidence = self.incidence[:, others]
+        admitted = incidence.toarray() / case.lines.reactance[:, None]
+        ptdf = np.zeros((len(case.lines), self.bus_count))
+        try:
+            ptdf[:, others] = np.linalg.solve(incidence.T @ admitted, admitted.T).T
+        except np.linalg.LinAlgError:
+            ptdf[:] = np.inf
+        if not np.all(np.abs(ptdf) < 1e8):
+            raise InputError(
+                "lines.csv, column reactance: negative and positive reactances cancel around a "
+                "loop, so the injections do not determine the flows. Correct the reactances."
+            )
+        ptdf[np.abs(ptdf) < 1e-12] = 0
+        return ptdf
+
+
+def _lowest_linked_bus(case: Case) -> Ints:
+    # scipy.sparse.csgraph would do this, but takes longer to import than a small case to solve.
+    lowest = np.arange(len(case.buses))
+    ends = np.stack([case.lines.from_bus, case.lines.to_bus])
+    while (lowest[ends[0]] != lowest[ends[1]]).any():
+        np.minimum.at(lowest, lowest[ends], lowest[ends[::-1]])
+        while (lowest != lowest[lowest]).any():
+            lowest = lowest[lowest]
+    return lowest

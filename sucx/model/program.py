@@ -1,0 +1,60 @@
+"""Writes blocks of columns and rows into a solver."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from sucx.arrays import Floats, Ints
+from sucx.backends.base import Solver
+from sucx.model.linear import Linear
+
+
+class Program:
+    """A solver's model, with the costs and the column bounds that it was given."""
+
+    def __init__(self, solver: Solver) -> None:
+        self.solver = solver
+        self.cost: Floats = np.zeros(0)
+        self.lower: Floats = np.zeros(0)
+        self.upper: Floats = np.zeros(0)
+
+    def columns(
+        self,
+        shape: tuple[int, ...],
+        lower: ArrayLike = 0.0,
+        upper: ArrayLike = np.inf,
+        where: ArrayLike = True,
+    ) -> Linear:
+        """A block of new columns. Elements outside `where` get none, and are 0."""
+        used = np.broadcast_to(np.asarray(where, dtype=bool), shape)
+        low, high = (np.broadcast_to(bound, shape)[used].astype(float) for bound in (lower, upper))
+        numbers = np.full(shape, -1)
+        numbers[used] = len(self.cost) + np.arange(len(low))
+        self.solver.add_columns(np.zeros(len(low)), low, high)
+        self.cost = np.append(self.cost, np.zeros(len(low)))
+        self.lower = np.append(self.lower, low)
+        self.upper = np.append(self.upper, high)
+        return Linear.of_columns(numbers)
+
+    def pay(self, cost: Linear) -> None:
+        """Add every element to the objective. The elements have no constant part."""
+        self.cost += cost.widened(len(self.cost)).sum(axis=0)
+        changed = np.unique(cost.matrix.indices).astype(np.int64)
+        self.solver.set_costs(changed, self.cost[changed])
+
+    def at_most(self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True) -> Ints:
+        return self.between(-np.inf, left - right, 0.0, where)
+
+    def equal(self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True) -> Ints:
+        return self.between(0.0, left - right, 0.0, where)
+
+    def between(
+        self, lower: ArrayLike, body: Linear, upper: ArrayLike, where: ArrayLike = True
+    ) -> Ints:
+        """Add a row for each element in `where`. Returns the rows' numbers, -1 elsewhere."""
+        used = np.broadcast_to(np.asarray(where, dtype=bool), body.shape)
+        rows = np.full(body.shape, -1)
+        rows[used] = self.solver.row_count + np.arange(used.sum())
+        if used.any():
+            low, high = (np.asarray(bound - body.constant)[used] for bound in (lower, upper))
+            self.solver.add_rows(body[used].widened(len(self.cost)), low, high)
+        return rows
