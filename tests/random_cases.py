@@ -1,0 +1,183 @@
+"""Small seeded cases that mix every part of the model with awkward but legal data."""
+
+from functools import cache
+
+import numpy as np
+
+from sucx.case.case import FREE
+from tests.builders import make_case
+from tests.reference import solve_reference
+
+SEEDS = range(60)
+
+
+class Dice:
+    def __init__(self, seed):
+        self.generator = np.random.default_rng(seed)
+
+    def chance(self, probability):
+        return bool(self.generator.random() < probability)
+
+    def between(self, low, high, shape=None):
+        """Whole numbers, both ends included. They make ties, and so degenerate programs."""
+        return self.generator.integers(int(low), int(high) + 1, shape)
+
+    def pick(self, *choices):
+        return choices[self.between(0, len(choices) - 1)]
+
+
+@cache
+def random_case(seed):
+    dice = Dice(seed)
+    periods, buses = dice.between(1, 5), dice.pick(1, 2, 3, 3, 4, 4, 5)
+    minutes = dice.pick(60, 60, 60, 60, 30, 20)
+    split = dice.between(1, buses - 1) if buses > 1 and dice.chance(0.25) else buses
+    islands = [island for island in (range(split), range(split, buses)) if island]
+
+    load = dice.between(5, 45, (periods, buses)) * (dice.between(0, 3, buses) > 0)
+    if buses > 2 and dice.chance(0.2):
+        load[dice.between(0, periods - 1), dice.between(0, buses - 1)] = -dice.between(1, 8)
+    units = [_flexible_unit(dice, dice.pick(*island)) for island in islands]
+    units += [_unit(dice, dice.between(0, buses - 1), minutes) for _ in range(dice.between(1, 3))]
+    if dice.chance(0.15):
+        units.append(units[-1])
+    return make_case(
+        load,
+        units,
+        lines=[line for island in islands for line in _lines(dice, island)],
+        name=f"random-{seed}",
+        period_minutes=float(minutes),
+        shed_cost=float(dice.pick(40, 200, 500, 1000)),
+        **({} if dice.chance(0.12) else _uncertainty(dice, load)),
+        **_optional_parts(dice, units, periods, buses),
+    )
+
+
+@cache
+def optimum(seed, cvar_weight=0.0, cvar_level=0.95):
+    return solve_reference(random_case(seed), cvar_weight, cvar_level)
+
+
+def _prices(dice):
+    energy = dice.between(-10, -1) if dice.chance(0.1) else dice.between(5, 50)
+    return {
+        "energy_cost": energy,
+        "no_load_cost": dice.pick(0, 0, dice.between(-20, 150)),
+        "startup_cost": dice.pick(0, dice.between(0, 400)),
+        "shutdown_cost": dice.pick(0, 0, dice.between(0, 100)),
+        "reserve_up_cost": dice.between(-1, 10),
+        "reserve_down_cost": dice.between(-1, 10),
+        "deploy_up_cost": energy + dice.between(-3, 12),
+        "deploy_down_cost": energy - dice.between(-5, 12),
+    }
+
+
+def _flexible_unit(dice, bus):
+    """Keeps most cases feasible."""
+    limits = {"reserve_up_max": dice.pick(0, 15, 40), "reserve_down_max": dice.pick(10, 40, np.inf)}
+    return _prices(dice) | limits | {"bus": bus, "p_max": 150, "energy_cost": dice.between(35, 70)}
+
+
+def _unit(dice, bus, minutes):
+    p_max = dice.between(20, 90)
+    p_min = dice.pick(0, dice.between(1, 20), dice.between(5, 20), min(p_max, 25))
+    unit = _prices(dice) | {"bus": bus, "p_min": p_min, "p_max": p_max}
+    for ramp, special in (("ramp_up", "startup_ramp"), ("ramp_down", "shutdown_ramp")):
+        unit[ramp] = dice.pick(dice.between(0, 20), dice.between(10, 60), 200, np.inf)
+        usual = max(unit[ramp] * minutes / 60, p_min)
+        unit[special] = dice.pick(usual, usual, p_min, dice.between(0, 100))
+    for limit in ("reserve_up_max", "reserve_down_max", "spinning_max"):
+        unit[limit] = dice.pick(0, dice.between(1, 30), dice.between(10, 50), np.inf)
+    for time in ("min_up", "min_down"):
+        unit[time] = dice.pick(0, 1, 1, 1.5, 2, 3, 8)
+    unit["initial_hours"] = dice.pick(-1, 1) * dice.pick(0.5, 1, 2, 3, 24)
+    if unit["initial_hours"] > 0:
+        unit["initial_output"] = dice.pick(p_min, dice.between(0, p_min), dice.between(0, p_max))
+    return unit | {"must_run": dice.chance(0.06)}
+
+
+def _lines(dice, island):
+    ends = [(dice.pick(*island[:k]), island[k]) for k in range(1, len(island))]
+    if len(island) > 1:
+        for _ in range(dice.pick(0, 1, 2, 2, 3)):
+            ends.append(tuple(dice.generator.choice(island, 2, replace=False)))
+    lines = [
+        {
+            "from_bus": start,
+            "to_bus": end,
+            "reactance": dice.between(5, 40) / 100,
+            "capacity": dice.pick(dice.between(8, 30), dice.between(20, 60), 80, np.inf),
+            "overload_cost": dice.between(0, 120) if dice.chance(0.15) else np.inf,
+            "shift_flow": dice.between(-10, 10) if dice.chance(0.08) else 0,
+        }
+        for start, end in ends
+    ]
+    if lines and dice.chance(0.15):
+        # Too small to cancel the rest of any loop, which would make the network singular.
+        lines[-1]["reactance"] = -0.007
+    return lines
+
+
+def _uncertainty(dice, load):
+    periods, buses = load.shape
+    count = dice.pick(1, 2, 3, 4, 5, 7)
+    uncertain = dice.chance(0.25)
+    farms = [
+        {"bus": dice.between(0, buses - 1), "capacity": dice.between(20, 80)}
+        for _ in range(dice.between(0 if uncertain else 1, 2))
+    ]
+    capacity = np.array([farm["capacity"] for farm in farms])
+    wind = np.clip(dice.between(-20, 80, (count, periods, len(farms))), 0, capacity)
+    if dice.chance(0.15):
+        wind[-1] = wind[0]
+    weight = dice.between(1, 9, count) if dice.chance(0.6) else np.ones(count)
+    if count > 1 and dice.chance(0.2):
+        weight[dice.between(0, count - 1)] = 0
+    true_load = {
+        bus: load[:, bus] + dice.between(-12, 15, (count, periods))
+        for bus in dice.generator.permutation(buses)[: dice.between(1, 2) if uncertain else 0]
+    }
+    return {"farms": farms, "wind": wind, "probability": weight, "uncertain_load": true_load}
+
+
+def _optional_parts(dice, units, periods, buses):
+    parts = {}
+    if dice.chance(0.3):
+        parts["cost_curves"] = {
+            g: _curve(dice, unit) for g, unit in enumerate(units) if dice.chance(0.7)
+        }
+    if dice.chance(0.3):
+        parts["startup_costs"] = {g: _steps(dice) for g in range(len(units)) if dice.chance(0.7)}
+    if dice.chance(0.2):
+        parts["pinned"] = dice.generator.choice(
+            [FREE, 0, 1], (periods, len(units)), p=[0.8, 0.07, 0.13]
+        )
+    if dice.chance(0.3):
+        parts["spinning_requirement"] = dice.between(0, 40, periods).astype(float)
+        parts["spinning_shortfall_cost"] = dice.pick(np.inf, float(dice.between(1, 60)))
+        parts["spinning_limits_ramp_down"] = dice.chance(0.5)
+    for kind in ("renewables", "flexible_loads"):
+        parts[kind] = [_offer(dice, periods, buses) for _ in range(dice.pick(0, 0, 0, 0, 1, 2))]
+    return parts
+
+
+def _curve(dice, unit):
+    megawatts = np.unique(np.linspace(unit.get("p_min", 0), unit["p_max"], dice.between(2, 4)))
+    slopes = np.sort(dice.between(-5, 30, len(megawatts) - 1))
+    costs = np.cumsum([dice.between(0, 100), *(slopes * np.diff(megawatts))])
+    return np.column_stack([megawatts, costs]).astype(float)
+
+
+def _steps(dice):
+    hours = np.sort(dice.generator.choice([0.5, 1, 2, 3, 4, 25], dice.between(1, 3), replace=False))
+    return np.column_stack([hours, np.sort(dice.between(0, 300, len(hours)))])
+
+
+def _offer(dice, periods, buses):
+    minimum = dice.between(0, 5, periods) * dice.between(0, 1)
+    return {
+        "bus": dice.between(0, buses - 1),
+        "minimum": minimum,
+        "maximum": minimum + dice.between(0, 25, periods),
+        "price": dice.between(-10, 70, periods),
+    }
