@@ -1,0 +1,175 @@
+"""Which figures a run, a comparison or a study has. A page, a folder and a notebook share them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from sucx.arrays import Bools
+from sucx.reports import words
+from sucx.reports.layout import FigureLayout
+from sucx.reports.plots import commitment, convergence, dispatch, network, risk
+from sucx.reports.plots import study as study_plots
+from sucx.reports.run import Run
+from sucx.reports.run_tables import aligned_commitment
+from sucx.reports.study import CellResult, StudyResult
+
+Drawing = Callable[[], Figure] | str  # how to draw a figure, or why there is none
+
+_NO_SCHEDULE = "There is no schedule to show."
+_NO_LOG = "No iteration has been recorded."
+_TITLES = {
+    "convergence": "Convergence",
+    "controller": "Δ, clusters and active cuts",
+    "commitment": "Commitment",
+    "differences": "Where the commitments differ",
+    "subsets": "Where the subsets' commitments differ from the final one",
+    "dispatch": "Dispatch and reserve",
+    "wind": "Wind",
+    "costs": "Cost distribution",
+    "lines": "Line loading",
+    "prices": "Prices",
+    "curve": "Results",
+    "frontier": "Cost-risk frontier",
+}
+
+
+@dataclass(frozen=True)
+class Chart:
+    name: str
+    title: str
+    drawing: Drawing
+
+
+def run_charts(run: Run) -> list[Chart]:
+    drawings = _progress([run])
+    case, schedule = run.case, run.schedule
+    if case is None or schedule is None:
+        return _charts(drawings | {"commitment": _NO_SCHEDULE})
+    if len(case.generators):
+        drawings["commitment"] = partial(commitment.commitment, case, schedule)
+    if run.subsets:
+        drawings["subsets"] = _subsets(run)
+    drawings["dispatch"] = partial(dispatch.dispatch, case, schedule)
+    if len(case.farms) and not case.is_deterministic:
+        drawings["wind"] = partial(dispatch.wind_fan, case, schedule)
+    if not case.is_deterministic:
+        drawings["costs"] = _costs([run])
+    if np.isfinite(case.lines.capacity).any():
+        drawings["lines"] = partial(network.lines, case, schedule)
+    if run.prices is None:
+        drawings["prices"] = run.missing.get("prices", "The prices have not been computed.")
+    else:
+        drawings["prices"] = partial(network.prices, case, run.prices)
+    return _charts(drawings)
+
+
+def comparison_charts(runs: Sequence[Run]) -> list[Chart]:
+    return _charts({"differences": _differences(runs)} | _progress(runs) | {"costs": _costs(runs)})
+
+
+def study_charts(study: StudyResult) -> list[Chart]:
+    found = [
+        (layout, cell, drawing)
+        for layout in study.figures
+        for cell, drawing in _study_drawings(study, layout)
+    ]
+    kinds = [layout.kind for layout, _, _ in found]
+    charts = []
+    for position, (layout, cell, drawing) in enumerate(found):
+        name, title = layout.kind, layout.title or _TITLES[layout.kind]
+        if kinds.count(name) > 1:
+            name += f"-{kinds[: position + 1].count(name)}"
+        if cell is not None and cell.position:
+            title += f": {cell.name}"
+        if cell is not None and cell.at_limit:
+            title += f" ({cell.status})"
+        charts.append(Chart(name, title, drawing))
+    return charts
+
+
+def _charts(drawings: dict[str, Drawing]) -> list[Chart]:
+    return [Chart(name, _TITLES[name], drawing) for name, drawing in drawings.items()]
+
+
+def _marked(name: str, run: Run) -> str:
+    return name if run.status == "optimal" else f"{name} ({words.verdict(run.status, run.gap)})"
+
+
+def _progress(runs: Sequence[Run]) -> dict[str, Drawing]:
+    logs = [(_marked(run.name, run), run.log) for run in runs if run.log is not None]
+    if not logs:
+        return {"convergence": _NO_LOG}
+    targets = {run.options.get("gap") for run in runs}
+    target = targets.pop() if len(targets) == 1 else None
+    drawings: dict[str, Drawing] = {"convergence": partial(convergence.convergence, logs, target)}
+    if any(run.log is not None and run.options.get("method") != "extensive" for run in runs):
+        drawings["controller"] = partial(convergence.controller, logs)
+    return drawings
+
+
+def _costs(runs: Sequence[Run]) -> Drawing:
+    risks = [(run.name, run.risk) for run in runs if run.risk is not None]
+    if risks:
+        return partial(risk.cost_distribution, risks)
+    reasons = (run.missing["risk"] for run in runs if "risk" in run.missing)
+    return next(reasons, "No schedule has been evaluated on scenarios.")
+
+
+def _differences(runs: Sequence[Run]) -> Drawing:
+    first = next((run for run in runs if run.schedule is not None), runs[0])
+    if first.case is None or first.schedule is None:
+        return _NO_SCHEDULE
+    aligned = [(run.name, aligned_commitment(first, run)) for run in runs if run is not first]
+    others = [(name, on) for name, on in aligned if on is not None]
+    if not others:
+        return f"No other run has a schedule for the units and periods of run {first.id}."
+    if all(np.array_equal(on, first.schedule.on) for _, on in others):
+        return f"The commitments are the same as that of run {first.id}."
+    reference = (f"run {first.id}", first.schedule.on)
+    return partial(commitment.differences, first.case, reference, others)
+
+
+def _subsets(run: Run) -> Drawing:
+    """One panel for each distinct commitment, the most common first."""
+    if run.case is None or run.schedule is None:
+        return _NO_SCHEDULE
+    solved = [subset.on for subset in run.subsets if subset.on is not None]
+    if not solved:
+        return "No subset has a schedule."
+    distinct, counts = np.unique(solved, axis=0, return_counts=True)
+    others: list[tuple[str, Bools]] = []
+    for position in np.argsort(-counts, kind="stable"):
+        same = np.array_equal(distinct[position], run.schedule.on)
+        name = f"{counts[position]} of {len(solved)} subsets" + (", as the final" if same else "")
+        others.append((name, distinct[position]))
+    if len(others) == 1 and same:
+        return "Every subset that was solved has the final commitment."
+    return partial(
+        commitment.differences, run.case, ("the final schedule", run.schedule.on), others
+    )
+
+
+def _study_drawings(
+    study: StudyResult, layout: FigureLayout
+) -> list[tuple[CellResult | None, Drawing]]:
+    typical = [(cell, run) for cell in study.cells if (run := cell.typical) is not None]
+    if not typical:
+        return [(None, "No cell has finished yet.")]
+    if layout.kind == "subsets":
+        drawn = [(cell, _subsets(run)) for cell, run in typical if run.subsets]
+        return [*drawn] or [(None, "No finished cell has subsets.")]
+    if layout.kind == "convergence":
+        logs = [(_marked(cell.name, run), run.log) for cell, run in typical if run.log is not None]
+        return [(None, partial(convergence.controller, logs, True) if logs else _NO_LOG)]
+    needed = "cvar" if layout.kind == "frontier" else layout.y
+    if not any(cell.values(needed) for cell in study.cells):
+        return [(None, f"No finished cell has a value of {needed}.")]
+    if layout.kind == "frontier":
+        return [(None, partial(study_plots.frontier, study.cells))]
+    assert layout.x is not None
+    return [(None, partial(study_plots.curve, study.cells, layout.x, layout.y))]

@@ -1,0 +1,72 @@
+"""Which units run when, and where two schedules disagree on that."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from sucx.arrays import Bools
+from sucx.case.case import Case
+from sucx.reports import words
+from sucx.reports.plots import style
+from sucx.schedule import Schedule
+
+_UNITS_IN_A_PANEL = 40
+_LOADING = LinearSegmentedColormap.from_list("loading", ["#9ccbec", style.BLUE, "#06294a"])
+
+
+@style.styled
+def commitment(case: Case, schedule: Schedule) -> Figure:
+    """Each unit's output as a share of its capacity. A long list is folded into panels."""
+    units = case.generators
+    loading = 100 * schedule.output / np.where(units.p_max > 0, units.p_max, np.inf)
+    order = np.lexsort((-loading.sum(axis=0), -schedule.on.sum(axis=0)))
+    if len(units) > 3 * _UNITS_IN_A_PANEL and schedule.on.any():
+        order = order[schedule.on.any(axis=0)[order]]
+    parts = np.array_split(order, min(3, -(-len(order) // _UNITS_IN_A_PANEL)))
+    figure, panels = style.panels(style.heat_map_height(len(parts[0])), columns=len(parts))
+    colours = _LOADING.with_extremes(bad=style.PALE)
+    for axes, part in zip(panels, parts, strict=True):
+        values = np.where(schedule.on, loading, np.nan)[:, part]
+        names = [units.name[unit] for unit in part]
+        mesh = style.heat_map(axes, values, names, cmap=colours, vmin=0, vmax=100)
+        style.period_axis(axes, case.periods, case.period_minutes, 12 // len(parts) + 2)
+    figure.colorbar(mesh, ax=panels, label="Output [% of p_max]", pad=0.015, aspect=30)
+    left_out = len(units) - len(order)
+    off = f"Off ({words.plural(left_out, 'unit')} never on, not shown)" if left_out else "Off"
+    style.legend(figure, [(Patch(facecolor=style.PALE, edgecolor="#c8cfd6"), off)])
+    return figure
+
+
+@style.styled
+def differences(
+    case: Case, reference: tuple[str, Bools], others: Sequence[tuple[str, Bools]]
+) -> Figure:
+    """A panel for each other commitment, over the units on which any of them differs."""
+    reference_name, reference_on = reference
+    differing = np.flatnonzero(np.any([on != reference_on for _, on in others], axis=(0, 1)))
+    names = [case.generators.name[unit] for unit in differing]
+    columns = min(3, len(others))
+    rows = -(-len(others) // columns)
+    height = rows * (style.heat_map_height(len(differing)) + 0.2)
+    figure, panels = style.panels(height, rows, columns)
+    meanings = {
+        style.PALE: "Off in both",
+        "#c3cbd3": "On in both",
+        style.BLUE: f"On only in {reference_name}",
+        style.ORANGE: f"Off only in {reference_name}",
+    }
+    for axes, (name, on) in zip(panels, others, strict=False):
+        kind = np.where(on == reference_on, on, np.where(reference_on, 2, 3))[:, differing]
+        colours = ListedColormap(list(meanings))
+        style.heat_map(axes, kind.astype(float), names, cmap=colours, vmin=-0.5, vmax=3.5)
+        style.period_axis(axes, case.periods, case.period_minutes, 12 // columns + 2)
+        axes.set_title(style.literal(name))
+    for axes in panels[len(others) :]:
+        axes.set_visible(False)
+    style.legend(figure, [(Patch(color=colour), text) for colour, text in meanings.items()])
+    return figure

@@ -1,0 +1,64 @@
+"""Where the grid is tight, and what that does to prices."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+
+from sucx.arrays import Floats
+from sucx.case.case import Case
+from sucx.reports.congestion import FULL, busiest_lines, line_loading
+from sucx.reports.plots import style
+from sucx.schedule import Schedule
+
+_MOST_LINES = 15
+_MOST_BUSES = 30
+_SAME_PRICE = 0.005  # $/MWh
+
+
+@style.styled
+def lines(case: Case, schedule: Schedule) -> Figure:
+    """The day-ahead loading of the busiest lines, with a dot where one is at its limit."""
+    chosen = busiest_lines(case, schedule)[:_MOST_LINES]
+    loading = line_loading(case, schedule)[:, chosen]
+    figure, (axes,) = style.panels(max(1.7, style.heat_map_height(len(chosen))))
+    names = [case.lines.name[line] for line in chosen]
+    mesh = style.heat_map(axes, 100 * loading, names, cmap="Oranges", vmin=0, vmax=100)
+    period, row = np.nonzero(loading >= FULL)
+    if len(period):
+        dots = axes.scatter(period + 1, row, s=16, facecolor="white", edgecolor=style.INK, lw=0.6)
+        style.legend(figure, [(dots, "At or over its limit")])
+    style.period_axis(axes, case.periods, case.period_minutes)
+    figure.colorbar(mesh, label="Flow [% of capacity]", pad=0.015)
+    return figure
+
+
+@style.styled
+def prices(case: Case, price: Floats) -> Figure:
+    """The range of `price[period, bus]` and, if the buses differ, which are dear and cheap."""
+    middle = np.median(price, axis=1)
+    unit = style.literal("Day-ahead price [$/MWh]")
+    edges = style.period_edges(case.periods)
+    split = np.ptp(price, axis=1).max() > _SAME_PRICE
+    height = max(2.8, style.heat_map_height(min(len(case.buses), _MOST_BUSES))) if split else 2.6
+    figure, panels = style.panels(height, columns=1 + int(split))
+    axes = panels[0]
+    line = axes.stairs(middle, edges, baseline=None, color=style.BLUE, linewidth=1.7, zorder=3)
+    axes.set_ylabel(unit)
+    style.with_commas(axes.yaxis)
+    if split:
+        low, high = price.min(axis=1), price.max(axis=1)
+        band = axes.stairs(high, edges, baseline=low, fill=True, color=style.SKY, alpha=0.35)
+        axes.use_sticky_edges = False
+        style.legend(figure, [(line, "Median bus"), (band, "Cheapest to dearest bus")])
+        chosen = np.argsort(-np.abs(price - middle[:, None]).sum(axis=0))[:_MOST_BUSES]
+        chosen = chosen[np.argsort(-price[:, chosen].mean(axis=0), kind="stable")]
+        names = [case.buses[bus] for bus in chosen]
+        mesh = style.heat_map(panels[1], price[:, chosen], names, cmap=colormaps["viridis"])
+        everyone = len(chosen) == len(case.buses)
+        panels[1].set_ylabel("Bus" if everyone else f"The {len(chosen)} buses furthest from median")
+        figure.colorbar(mesh, label=unit, pad=0.02, aspect=30)
+    for axes in panels:
+        style.period_axis(axes, case.periods, case.period_minutes, 8)
+    return figure

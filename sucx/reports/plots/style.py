@@ -1,0 +1,171 @@
+"""The look that all figures share, and the care that users' names need in matplotlib."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+from sucx.arrays import Floats
+from sucx.reports.words import printable
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
+PURPLE, SKY, YELLOW = "#cc79a7", "#56b4e9", "#f0e442"
+INK, GREY, PALE = "#1c2733", "#66727f", "#eef1f4"
+WIDTH = 10.0  # inches
+
+_COLOURS = (BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, INK)
+_MARKERS = "osD^vP"
+_DASHES = ("-", "--", "-.", ":")
+_LONGEST_NAME = 40
+_STYLE: dict[Any, Any] = {
+    "font.size": 9,
+    "text.color": INK,
+    "text.usetex": False,
+    "text.parse_math": True,
+    "axes.edgecolor": "#b8c0c8",
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 9.5,
+    "axes.titlelocation": "left",
+    "grid.color": "#e6eaee",
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "lines.linewidth": 1.7,
+    "lines.markersize": 4.5,
+    "legend.frameon": False,
+    "hatch.linewidth": 0.6,
+}
+
+Arguments = ParamSpec("Arguments")
+Drawn = TypeVar("Drawn")
+
+
+class Plot(Figure):
+    """A figure that a notebook shows whether or not pyplot has been set up."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png", dpi=100)
+
+
+def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
+    """Draw in our style, and leave the user's matplotlib settings as they were."""
+
+    @wraps(draw)
+    def wrapper(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Drawn:
+        with mpl.rc_context(_STYLE):
+            return draw(*arguments, **keywords)
+
+    return wrapper
+
+
+@styled
+def render(figure: Figure, file_format: str, dpi: int = 200, salt: str = "sucx") -> bytes:
+    """The figure as a file. Its text stays text, and the same figure gives the same bytes."""
+    undated: dict[str, dict[str, Any]] = {
+        "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+        "pdf": {"CreationDate": None},
+    }
+    file = io.BytesIO()
+    settings: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": salt, "pdf.fonttype": 42}
+    with mpl.rc_context(settings), warnings.catch_warnings():
+        if file_format == "svg":  # the viewer's fonts draw it, not matplotlib's
+            warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.savefig(file, format=file_format, dpi=dpi, metadata=undated.get(file_format))
+    return file.getvalue()
+
+
+def panels(
+    height: float, rows: int = 1, columns: int = 1, width: float = WIDTH, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    figure = Plot(figsize=(width, height), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def literal(text: str, longest: int = _LONGEST_NAME) -> str:
+    """Text that matplotlib will not read as a formula, cut short if it would crowd the plot."""
+    text = printable(text)
+    if len(text) > longest:
+        text = f"{text[: longest // 2]}…{text[-(longest // 2 - 1) :]}"
+    return text.replace("$", r"\$")
+
+
+def legend(figure: Figure, entries: Sequence[tuple[Any, str]], columns: int = 5) -> None:
+    """A legend below the figure."""
+    handles: list[Artist] = [handle for handle, _ in entries]
+    longest = max(min(len(label), 60) for _, label in entries)
+    fitting = max(1, int(figure.get_figwidth() / (0.6 + 0.068 * longest)))
+    columns = min(columns, fitting, len(entries))
+    box = figure.legend(handles, ["-"] * len(entries), loc="outside lower center", ncols=columns)
+    # Set afterwards, since matplotlib drops an entry whose label begins with an underscore.
+    for text, (_, label) in zip(box.get_texts(), entries, strict=True):
+        text.set_text(literal(label, 60))
+    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(entries) // columns))
+
+
+def line_style(number: int) -> dict[str, Any]:
+    """Lines differ in their dashes too, so that they can be told apart in grey."""
+    return {"color": _COLOURS[number % len(_COLOURS)], "linestyle": _DASHES[number % len(_DASHES)]}
+
+
+def marker(number: int) -> str:
+    return _MARKERS[number % len(_MARKERS)]
+
+
+def with_commas(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 8) + 0.0:,.12g}"))
+
+
+def whole_numbers(axis: Axis, most: int = 8) -> None:
+    axis.set_major_locator(MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    with_commas(axis)
+
+
+def period_edges(periods: int) -> Floats:
+    return np.arange(periods + 1) + 0.5
+
+
+def period_axis(axes: Axes, periods: int, minutes: float, most: int = 12) -> None:
+    axes.set_xlim(0.5, periods + 0.5)
+    axes.set_xlabel(f"Period [{'h' if minutes == 60 else f'{minutes:g} min'}]")
+    whole_numbers(axes.xaxis, most)
+
+
+def heat_map(axes: Axes, values: Floats, names: Sequence[str], **colours: Any) -> Any:
+    """Draw `values[period, name]` with a row for each name, and label the rows that fit."""
+    periods, rows = values.shape
+    fine = periods > 60 or rows > 60
+    mesh = axes.pcolormesh(
+        period_edges(periods),
+        np.arange(rows + 1) - 0.5,
+        np.ma.masked_invalid(values.T),
+        edgecolors="none" if fine else "white",
+        linewidth=0.4,
+        rasterized=fine or values.size > 600,  # keeps the file small
+        **colours,
+    )
+    labelled = range(0, rows, -(-rows // 60))
+    axes.set_yticks(labelled, [literal(names[row], 22) for row in labelled], fontsize=7.5)
+    axes.set_ylim(rows - 0.5, -0.5)
+    axes.tick_params(length=0)
+    axes.grid(False)
+    axes.spines[:].set_visible(False)
+    return mesh
+
+
+def heat_map_height(rows: int) -> float:
+    return 0.8 + min(rows, 60) * (0.22 if rows <= 15 else 0.14)

@@ -1,0 +1,99 @@
+"""What a report knows of one run, wherever that came from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from sucx.records import relative_gap
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from sucx.arrays import Bools, Floats
+    from sucx.case.case import Case
+    from sucx.schedule import Schedule
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """A schedule's total cost over a set of scenarios."""
+
+    costs: Floats  # [scenario]; those without feasible recourse are left out
+    probability: Floats  # [scenario]
+    level: float
+    value_at_risk: float
+    cvar: float
+    unserved_energy: float  # MWh, expected
+    loss_of_load_probability: float
+    spilled_wind: float  # MWh, expected
+
+    @property
+    def mean(self) -> float:
+        return float(self.costs @ self.probability)
+
+
+@dataclass(frozen=True, eq=False)
+class SubsetResult:
+    """One subset of the outer parallelisation."""
+
+    number: int
+    status: str
+    objective: float | None
+    seconds: float | None
+    master_rows: int | None
+    on: Bools | None  # [period, unit]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """The fields from `iterations` on are filled only for the reports that draw on them."""
+
+    id: int | None
+    case_name: str
+    status: str
+    options: Mapping[str, Any]
+    label: str = ""
+    case_hash: str = ""
+    scenarios: int = 0
+    periods: int = 0
+    objective: float | None = None
+    expected_cost: float | None = None
+    lower_bound: float | None = None
+    seconds: float | None = None
+    t1_seconds: float | None = None
+    t2_seconds: float | None = None
+    iteration_count: int = 0
+    master_rows: int | None = None
+    message: str = ""
+    costs: Mapping[str, float] = field(default_factory=dict)
+    provenance: Mapping[str, str] = field(default_factory=dict)  # when, where, which versions
+    iterations: pd.DataFrame | None = None  # a column for each number in `records.Iteration`
+    subsets: Sequence[SubsetResult] = ()
+    case: Case | None = None
+    schedule: Schedule | None = None
+    risk: Risk | None = None
+    prices: Floats | None = None  # [period, bus], day-ahead, $/MWh
+    analyses: Sequence[Mapping[str, Any]] = ()  # what evaluate, value and the like have stored
+    missing: Mapping[str, str] = field(default_factory=dict)  # "risk" or "prices" -> why
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+    @property
+    def name(self) -> str:
+        if self.id is None:
+            return self.label or self.case_name
+        return f"Run {self.id}: {self.label}" if self.label else f"Run {self.id}"
+
+    @property
+    def method(self) -> str:
+        method = str(self.options.get("method", ""))
+        return f"{method}, plain" if self.options.get("plain") else method
+
+    @property
+    def log(self) -> pd.DataFrame | None:
+        """The iterations, if there are any to draw."""
+        return None if self.iterations is None or self.iterations.empty else self.iterations

@@ -1,0 +1,189 @@
+"""Runs as tables: a list of them, one in full, or several side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import combinations
+from typing import Any
+
+from sucx.arrays import Bools
+from sucx.reports import words
+from sucx.reports.run import Risk, Run
+from sucx.reports.table import Table
+
+_LONGEST_LOG = 20
+
+
+def _of_risk(write: Callable[[Risk], str]) -> Callable[[Run], str]:
+    return lambda run: words.NOTHING if run.risk is None else write(run.risk)
+
+
+_RESULTS: dict[str, Callable[[Run], str]] = {
+    "Label": lambda run: run.label or words.NOTHING,
+    "Case": lambda run: run.case_name,
+    "Scenarios x periods": lambda run: f"{run.scenarios:,} x {run.periods}",
+    "Method": lambda run: run.method,
+    "Status": lambda run: words.spaced(run.status),
+    "Objective [$]": lambda run: words.money(run.objective),
+    "Lower bound [$]": lambda run: words.money(run.lower_bound),
+    "Gap": lambda run: words.percent(run.gap),
+    "Expected cost [$]": lambda run: words.money(run.expected_cost),
+    "CVaR [$]": _of_risk(lambda risk: f"{words.money(risk.cvar)} at {words.percent(risk.level)}"),
+    "Unserved energy [MWh]": _of_risk(lambda risk: f"{risk.unserved_energy:,.3f}"),
+    "Loss-of-load probability": _of_risk(lambda risk: words.percent(risk.loss_of_load_probability)),
+    "Spilled wind [MWh]": _of_risk(lambda risk: f"{risk.spilled_wind:,.1f}"),
+    "Time [s]": lambda run: words.seconds(run.seconds),
+    "T1 [s]": lambda run: words.seconds(run.t1_seconds),
+    "T2 [s]": lambda run: words.seconds(run.t2_seconds),
+    "Iterations": lambda run: words.count(run.iteration_count),
+    "Master rows": lambda run: words.count(run.master_rows),
+}
+
+
+def list_table(runs: Sequence[Run]) -> Table:
+    columns = ["Label", "Case", "Scenarios x periods", "Method", "Status"]
+    columns += ["Objective [$]", "Gap", "Time [s]"]
+    header = ["Run", *("Size" if " x " in name else name for name in columns)]
+    rows = [[str(run.id), *(_RESULTS[name](run) for name in columns)] for run in runs]
+    return Table("", header, rows, left_columns=6)
+
+
+def run_tables(run: Run) -> list[Table]:
+    tables = [
+        results_table([run]),
+        costs_table([run]),
+        log_table(run),
+        subsets_table(run),
+        *analysis_tables(run),
+        options_table(run),
+        provenance_table(run),
+    ]
+    return [table for table in tables if table]
+
+
+def comparison_tables(runs: Sequence[Run]) -> list[Table]:
+    tables = [results_table(runs), differing_options(runs), costs_table(runs), distances(runs)]
+    return [table for table in tables if table]
+
+
+def _header(runs: Sequence[Run]) -> list[str]:
+    return ["", *(f"Run {run.id}" for run in runs)] if len(runs) > 1 else []
+
+
+def results_table(runs: Sequence[Run]) -> Table:
+    rows = [[name, *map(write, runs)] for name, write in _RESULTS.items()]
+    rows = [row for row in rows if set(row[1:]) != {words.NOTHING}]
+    notes = [f"{run.name}: {run.message}" for run in runs if run.message]
+    if len({run.case_hash for run in runs}) > 1:
+        notes.append("These runs solve different data, so their costs need not agree.")
+    return Table("Results" if len(runs) > 1 else runs[0].name, _header(runs), rows, notes=notes)
+
+
+def costs_table(runs: Sequence[Run]) -> Table | None:
+    parts = dict.fromkeys(part for run in runs for part, cost in run.costs.items() if cost)
+    rows = [
+        [words.sentence(part), *(words.money(run.costs.get(part)) for run in runs)]
+        for part in parts
+    ]
+    total = ["Total", *(words.money(run.expected_cost) for run in runs)]
+    return Table("Expected cost [$]", _header(runs), [*rows, total]) if rows else None
+
+
+def options_table(run: Run) -> Table:
+    given = {name: value for name, value in run.options.items() if value is not None}
+    return Table("Options", [], [[name, words.setting(value)] for name, value in given.items()])
+
+
+def provenance_table(run: Run) -> Table | None:
+    rows = [[name, value] for name, value in run.provenance.items()]
+    return Table("Provenance", [], rows, left_columns=2) if rows else None
+
+
+def options_that_differ(runs: Sequence[Run]) -> dict[str, list[Any]]:
+    names = dict.fromkeys(name for run in runs for name in run.options)
+    values = {name: [run.options.get(name) for run in runs] for name in names}
+    return {name: row for name, row in values.items() if any(value != row[0] for value in row)}
+
+
+def differing_options(runs: Sequence[Run]) -> Table:
+    rows = [[name, *map(words.setting, row)] for name, row in options_that_differ(runs).items()]
+    return Table("Options that differ", _header(runs), rows or [["none", *[""] * len(runs)]])
+
+
+def aligned_commitment(run: Run, other: Run) -> Bools | None:
+    """The commitment of `other` in the unit order of `run`, if they have the same units."""
+    if run.case is None or other.case is None or run.schedule is None or other.schedule is None:
+        return None
+    names = run.case.generators.name
+    position = {name: unit for unit, name in enumerate(other.case.generators.name)}
+    horizons = {(case.periods, case.period_minutes) for case in (run.case, other.case)}
+    if set(names) != set(position) or len(horizons) > 1:
+        return None
+    return other.schedule.on[:, [position[name] for name in names]]
+
+
+def distances(runs: Sequence[Run]) -> Table | None:
+    """How far the commitments are apart: every pair of a few runs, or each from the first."""
+    pairs = combinations(runs, 2) if len(runs) <= 4 else [(runs[0], run) for run in runs[1:]]
+    rows = []
+    for run, other in pairs:
+        if run.schedule is not None and (on := aligned_commitment(run, other)) is not None:
+            differs = on != run.schedule.on
+            units = f"{differs.any(axis=0).sum():,} of {on.shape[1]:,}"
+            rows.append([f"{run.id} and {other.id}", units, f"{differs.sum():,} of {on.size:,}"])
+    header = ["Runs", "Units", "Unit-periods"]
+    return Table("Commitments that differ", header, rows) if rows else None
+
+
+def log_table(run: Run) -> Table | None:
+    if run.log is None:
+        return None
+    log = run.log.astype(object).where(run.log.notna(), None)
+    rows = [
+        [
+            str(line["iteration"]),
+            line["phase"],
+            *(words.money(line[name]) for name in ("lower_bound", "upper_bound")),
+            *(words.count(line[name]) for name in ("clusters", "active_cuts")),
+            words.seconds(line["seconds"]),
+        ]
+        for line in log.tail(_LONGEST_LOG).to_dict("records")
+    ]
+    header = ["", "Phase", "Lower bound [$]", "Upper bound [$]", "Clusters", "Cuts", "Time [s]"]
+    title = "Iterations" if len(rows) == len(log) else f"Last {len(rows)} iterations"
+    return Table(title, header, rows, left_columns=2)
+
+
+def subsets_table(run: Run) -> Table | None:
+    rows = [
+        [
+            str(subset.number),
+            words.spaced(subset.status),
+            words.money(subset.objective),
+            words.seconds(subset.seconds),
+        ]
+        for subset in run.subsets
+    ]
+    return Table("Subsets", ["", "Status", "Objective [$]", "Time [s]"], rows, 2) if rows else None
+
+
+def analysis_tables(run: Run) -> list[Table]:
+    """The single figures of each stored analysis, under the names that its JSON gives them."""
+
+    def write(value: Any) -> str:
+        large = isinstance(value, float) and abs(value) >= 100
+        return words.money(value) if large else f"{value:.6g}" if value is not None else "-"
+
+    tables = []
+    for analysis in run.analyses:
+        rows = []
+        for name, value in analysis["summary"].items():
+            if isinstance(value, str | bool | int):
+                rows.append([name, words.setting(value)])
+            elif isinstance(value, float):
+                rows.append([name, write(value)])
+            elif name.endswith("interval") and isinstance(value, list):
+                rows.append([name, " to ".join(map(write, value))])
+        if rows:
+            tables.append(Table(f"Stored analysis: {analysis['kind']}", [], rows))
+    return tables

@@ -1,0 +1,74 @@
+"""Numbers and states as a reader wants them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+NOTHING = "-"
+
+
+def money(value: float | None) -> str:
+    # Adding 0.0 turns -0.0 into 0.0.
+    return NOTHING if value is None else f"{round(value, 2) + 0.0:,.2f}"
+
+
+def dollars(value: float) -> str:
+    return ("-$" if round(value, 2) < 0 else "$") + money(abs(value))
+
+
+def count(value: float | None) -> str:
+    return NOTHING if value is None else f"{value:,.0f}"
+
+
+def seconds(value: float | None) -> str:
+    if value is None:
+        return NOTHING
+    return f"{value:,.{2 if value < 10 else 1 if value < 1000 else 0}f}"
+
+
+def percent(share: float | None) -> str:
+    """Three significant digits, without an exponent unless the share is vanishingly small."""
+    if share is None:
+        return NOTHING
+    value = float(f"{100 * share:.3g}")
+    if 0 < abs(value) < 1e-6:
+        return f"{value:.0e}%"
+    return f"{value:,.8f}".rstrip("0").rstrip(".") + "%"
+
+
+def plural(number: int, noun: str, several: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else several or noun + 's'}"
+
+
+def spaced(name: str) -> str:
+    return name.replace("_", " ")
+
+
+def sentence(name: str) -> str:
+    return spaced(name).capitalize()
+
+
+def setting(value: Any) -> str:
+    """The value of an option."""
+    if value is None:
+        return NOTHING
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def settings(options: Mapping[str, Any]) -> str:
+    return ", ".join(f"{name}={setting(value)}" for name, value in options.items())
+
+
+def verdict(status: str, gap: float | None) -> str:
+    """How a run ended, with its gap unless that is within the request."""
+    if status in ("optimal", "infeasible", "failed"):
+        return status
+    return f"{spaced(status)}, " + ("no gap proven" if gap is None else f"gap {percent(gap)}")
+
+
+def printable(text: str) -> str:
+    """Without line breaks and control codes, which would break a table or steer a terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
