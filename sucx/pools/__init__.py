@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from importlib.util import find_spec
 from typing import Any
 
 from sucx.errors import InputError
@@ -21,6 +22,21 @@ def core_count() -> int:
 
 def open_pool(workers: int, scheduler: str | Any | None = None) -> Pool:
     """With a Dask address or `Client` as `scheduler`, the cluster decides the worker count."""
+    if scheduler is not None:
+        if find_spec("distributed") is None:
+            raise InputError(
+                "A scheduler needs Dask, which is not installed. "
+                "Install sucx with its `dask` extra, or run: pip install 'dask[distributed]'"
+            )
+        from sucx.pools.dask_pool import DaskPool
+
+        return DaskPool(scheduler)
     if workers < 1:
         raise InputError(f"The number of workers must be 1 or more, not {workers}.")
+    if workers > 1:
+        from sucx.pools.processes import ProcessPool
+        from sucx.pools.worker_process import may_have_workers
+
+        if may_have_workers():
+            return ProcessPool(workers)
     return InlinePool()
