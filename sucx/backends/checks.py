@@ -30,3 +30,10 @@ def finite_numbers(values: Floats, count: int, what: str) -> Floats:
 
 def indices(values: Ints) -> NDArray[np.int32]:
     return np.ascontiguousarray(values, dtype=np.int32)
+
+
+def numerical_failure(solver: str, model: str, status: object) -> SolveError:
+    return SolveError(
+        f"{solver} could not solve {model}, even from a cold start (status: {status}). "
+        "Look in the case for numbers that are far larger or smaller than the rest."
+    )

@@ -12,10 +12,9 @@ from highspy import HighsModelStatus as Status
 from sucx.arrays import Floats, Ints
 from sucx.backends.background import run_stoppably
 from sucx.backends.base import LpSolution, MipSettings, MipSolution, Solver
-from sucx.backends.checks import finite_numbers, indices, numbers
+from sucx.backends.checks import finite_numbers, indices, numbers, numerical_failure
 from sucx.backends.highs_mip import new_highs, require, solve_mip
 from sucx.backends.search import infeasible_lp, solve_without_integers
-from sucx.errors import SolveError
 from sucx.stopping import Stop
 
 if TYPE_CHECKING:
@@ -122,10 +121,7 @@ class HighsSolver(Solver):
             if solution is not None:
                 return solution
         status = self._highs.modelStatusToString(self._highs.getModelStatus())
-        raise SolveError(
-            f"HiGHS could not solve a linear program, even from a cold start (status: {status}). "
-            "Look in the case for numbers that are far larger or smaller than the rest."
-        )
+        raise numerical_failure("HiGHS", "a linear program", status)
 
     def _set_options(self, options: dict[str, str | int]) -> None:
         for name, value in options.items():

@@ -11,7 +11,7 @@ from highspy import HighsModelStatus as Status
 from sucx.arrays import Ints
 from sucx.backends.background import run_stoppably
 from sucx.backends.base import MipSettings, MipSolution
-from sucx.backends.checks import finite_numbers, indices
+from sucx.backends.checks import finite_numbers, indices, numerical_failure
 from sucx.backends.search import Ending, Search
 from sucx.errors import SolveError
 from sucx.stopping import Stop
@@ -77,11 +77,7 @@ def solve_mip(
             if info.valid:
                 search.proved(info.mip_dual_bound)
             return search.conclude(ending)
-    raise SolveError(
-        "HiGHS could not solve an integer program, even from a cold start "
-        f"(status: {highs.modelStatusToString(status)}). "
-        "Look in the case for numbers that are far larger or smaller than the rest."
-    )
+    raise numerical_failure("HiGHS", "an integer program", highs.modelStatusToString(status))
 
 
 def _prepare(
