@@ -1,0 +1,186 @@
+"""Nodal prices: the duals of the whole two-stage linear program with only the commitment fixed.
+
+That program is solved by Benders, so that it may have any number of scenarios. The master's duals
+then weigh the prices behind its cuts, and that mixture is a dual optimum of the whole program
+(the Dantzig-Wolfe argument). The prices of a single pass are not: they are degenerate.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from sucx.analysis.parallel import build_balancing, pool_for
+from sucx.analysis.price_cuts import PricedCut, period_cuts
+from sucx.arrays import Bools, Floats, Ints
+from sucx.backends import LpSolution, open_solver
+from sucx.case.case import Case
+from sucx.errors import InputError, SolveError
+from sucx.model.balancing import Balancing
+from sucx.model.coupling import Coupling
+from sucx.model.first_stage import FirstStage
+from sucx.model.flows import AngleFlows, add_angle_rows
+from sucx.model.linear import Linear
+from sucx.model.network import Network
+from sucx.model.program import Program
+from sucx.options import Options
+from sucx.pools import Service
+from sucx.stopping import Stop
+
+GROUPS = 50  # of scenarios, in each period
+_SETTLED = 1e-9  # a cut that is violated by less than this share of its size adds nothing
+_MOST_PASSES = 2000
+_WORTH_A_POOL = 1_000_000  # scenarios × periods × units
+
+
+@dataclass(frozen=True, eq=False)
+class Prices:
+    """In $/MWh."""
+
+    day_ahead: Floats  # [period, bus]
+    real_time: Floats  # [scenario, period, bus]
+    expected_cost: float  # the least that the commitment allows
+
+
+def compute_prices(
+    case: Case, on: Bools, options: Options | None = None, stop: Stop | None = None
+) -> Prices:
+    options, stop = options or Options(), stop or Stop()
+    master = _Master(case, on, options.solver)
+    if case.is_deterministic:
+        return _mix(master, master.solve(stop), {})
+    with pool_for(options, pays=len(case.scenarios) * on.size > _WORTH_A_POOL) as pool:
+        return _converge(master, pool.host(build_balancing, case, options.solver), stop)
+
+
+def _converge(master: _Master, service: Service[Balancing], stop: Stop) -> Prices:
+    day_ahead = np.zeros((master.case.periods, Coupling(master.case).width))
+    moved = np.arange(master.case.periods)
+    latest: dict[int, list[PricedCut]] = {}
+    solution = None
+    for _ in range(_MOST_PASSES):
+        tasks = [(day_ahead, period, master.groups[period]) for period in moved]
+        latest.update(zip(moved, service.map(period_cuts, tasks, stop), strict=True))
+        found = [cut for period in moved for cut in latest[period]]
+        if master.add_violated(found, solution) or solution is None:
+            solution = master.solve(stop)
+        before, day_ahead = day_ahead, master.day_ahead(solution)
+        # A period whose point did not move has its cuts at that point already.
+        moved = np.flatnonzero(np.abs(day_ahead - before).max(axis=1) > 1e-9)
+        if not len(moved):
+            return _mix(master, solution, latest)
+    raise SolveError(f"The prices did not settle in {_MOST_PASSES} passes. Try the other solver.")
+
+
+class _NodalFlows(AngleFlows):
+    def _add_balance(self, case: Case) -> None:
+        self.bus_rows = add_angle_rows(
+            self._program, case, self._network, self._injections, self.flow, case.lines.shift_flow
+        )
+        self._add_soft_limits(~self.tied)
+
+
+class _NodalFirstStage(FirstStage):
+    _flows = _NodalFlows
+    flows: _NodalFlows
+
+
+class _Master:
+    def __init__(self, case: Case, on: Bools, solver: str) -> None:
+        self.case, self.network = case, Network(case)
+        self._program = program = Program(open_solver(solver))
+        self.stage = stage = _NodalFirstStage(program, case, self.network)
+        program.equal(stage.commitment.on, on.astype(float))
+        reserves = (stage.operation.reserve_up, stage.operation.reserve_down)
+        entries = (*reserves, stage.wind, stage.flows.flow, stage.flows.overload)
+        self._entries = np.hstack([entry.columns for entry in entries])  # as `Coupling` has them
+
+        self.groups = [_groups(case, period) for period in range(case.periods)]
+        probability = case.scenarios.probability
+        weight = np.array([[probability[one].sum() for one in row] for row in self.groups])
+        mean_cost = program.columns(weight.shape, -np.inf)
+        program.pay(weight * mean_cost)
+        self._mean_costs = mean_cost.columns  # [period, group]
+        self.cuts: list[PricedCut] = []  # the last rows
+
+    def solve(self, stop: Stop) -> LpSolution:
+        solution = self._program.solver.solve_lp(stop)
+        if not solution.feasible:
+            raise InputError(
+                "No dispatch of this commitment serves the load and can be balanced in every "
+                "scenario, so it has no prices. `sucx evaluate` names the scenarios that fail."
+            )
+        return solution
+
+    def day_ahead(self, solution: LpSolution) -> Floats:
+        return Linear.of_columns(self._entries).value(solution.values)
+
+    def add_violated(self, cuts: list[PricedCut], solution: LpSolution | None) -> bool:
+        columns = np.array(
+            [
+                np.append(self._entries[cut.period], self._mean_costs[cut.period, cut.group or 0])
+                for cut in cuts
+            ]
+        )
+        values = np.array([np.append(-cut.slopes, cut.group is not None) for cut in cuts])
+        lower = np.array([cut.constant for cut in cuts])
+        used = (columns >= 0) & (values != 0)
+        rows = sparse.csr_array(
+            (values[used], columns[used], np.append(0, used.sum(axis=1).cumsum())),
+            shape=(len(cuts), len(self._program.cost)),
+        )
+        wanted = np.arange(len(cuts))
+        if solution is not None:
+            size = np.abs(lower) * [cut.group is not None for cut in cuts]
+            wanted = np.flatnonzero(lower - rows @ solution.values > _SETTLED * (100 + size))
+        if len(wanted):
+            self._program.solver.add_rows(rows[wanted], lower[wanted], np.full(len(wanted), np.inf))
+            self.cuts += [cuts[index] for index in wanted]
+        return bool(len(wanted))
+
+
+def _groups(case: Case, period: int) -> list[Ints]:
+    scenarios = case.scenarios
+    surplus = scenarios.wind[:, period].sum(axis=1) - scenarios.load[:, period].sum(axis=1)
+    order = np.argsort(surplus, kind="stable")
+    return np.array_split(order, min(len(order), GROUPS)) if len(order) else []
+
+
+def _mix(master: _Master, solution: LpSolution, latest: dict[int, list[PricedCut]]) -> Prices:
+    """Weigh each cut's prices by its dual.
+
+    More load can also be shed, so a price above the shed cost is cut back wherever there is load.
+    """
+    case, network, scenarios = master.case, master.network, master.case.scenarios
+    to_buses = np.vstack([network.membership.T, network.ptdf])
+    day_ahead = solution.row_duals[master.stage.flows.bus_rows] / case.period_hours
+    real_time = np.zeros((len(scenarios), *case.load.shape))
+    weight = np.zeros((len(scenarios), case.periods))
+
+    def bus_prices(cut: PricedCut) -> tuple[Floats, Floats]:
+        load = np.tile(case.load[cut.period], (len(cut.scenarios), 1))
+        load[:, scenarios.load_bus] = scenarios.load[cut.scenarios, cut.period]
+        prices, cap = cut.prices @ to_buses, 0.0 if cut.group is None else case.shed_cost
+        return prices, np.minimum(cap - prices, 0) * (load > 0)
+
+    duals = solution.row_duals[len(solution.row_duals) - len(master.cuts) :]
+    for index in np.flatnonzero(duals > 0):
+        cut = master.cuts[index]
+        prices, cut_back = bus_prices(cut)
+        if cut.group is None:
+            share = np.array([duals[index] / case.period_hours])
+        else:
+            probability = scenarios.probability[cut.scenarios]
+            share = duals[index] * probability / (probability.sum() or 1)
+            weight[cut.scenarios, cut.period] += share
+        day_ahead[cut.period] += share @ cut_back
+        real_time[cut.scenarios, cut.period] += share[:, None] * (prices + cut_back)
+
+    real_time /= np.where(weight > 0, weight, 1)[:, :, None]
+    # A scenario without probability has no say in the program, so it keeps its own prices.
+    for cut in (cut for cuts in latest.values() for cut in cuts if cut.group is not None):
+        if (unweighted := weight[cut.scenarios, cut.period] == 0).any():
+            real_time[cut.scenarios[unweighted], cut.period] = np.add(*bus_prices(cut))[unweighted]
+    return Prices(day_ahead + 0.0, real_time, solution.objective)
