@@ -1,0 +1,221 @@
+"""Solve, resume and load a run: the engine joined to the store, the screen and the keyboard."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sucx import engine
+from sucx.backends import open_solver
+from sucx.case import Case, load_case
+from sucx.errors import InputError, SolveError, StoreError, SucxError, VerificationError
+from sucx.options import Options
+from sucx.output import check_folder
+from sucx.progress import show_progress
+from sucx.records import Changes, Checkpoint, Iteration, Listener, Outcome, Subset
+from sucx.result import Result
+from sucx.signals import Interrupts
+from sucx.stopping import Stop, Stopped
+from sucx.store import Recorder, Store
+
+if TYPE_CHECKING:
+    PathLike = str | os.PathLike[str]
+    Progress = bool | Callable[[Iteration], object]
+
+# Trouble that must not cost a finished solve is logged, not raised.
+log = logging.getLogger("sucx")
+
+DIAGNOSIS_SECONDS = 120.0
+
+
+def solve(
+    case: Case | PathLike,
+    *,
+    scenarios: int | None = None,
+    periods: int | None = None,
+    db: PathLike | None = None,
+    label: str | None = None,
+    out: PathLike | None = None,
+    progress: Progress = False,
+    stop: Stop | None = None,
+    **options: Any,
+) -> Result:
+    """Solve a case, a case folder or a bundled case. The keywords mirror `sucx run`.
+
+    No file is written without `db` or `out`. `progress` is True for a display on standard error,
+    or a function to call with each iteration. Ctrl-C and SIGTERM end the solve with the status
+    `interrupted`, unless you pass a `Stop` of your own to do that with.
+    """
+    chosen = Options.from_keywords(options)
+    with ExitStack() as stack:
+        stop = Stop(chosen.time_limit, parent=stop or stack.enter_context(Interrupts()).stop)
+        case = load_case(case, scenarios=scenarios, periods=periods)
+        _check_ahead(chosen, out)
+        label, recorder, path = None if label is None else str(label), None, None
+        if db is not None:
+            store = stack.enter_context(Store(db, "create"))
+            recorder, path = store.start_run(case, chosen, label), store.path.absolute()
+        outcome = _run(case, chosen, stop, progress, recorder)
+        run_id = recorder and recorder.run_id
+        return _deliver(Result(case, chosen, outcome, run_id, path, label), recorder, out)
+
+
+def resume(
+    run_id: int,
+    db: PathLike = "experiments.db",
+    *,
+    out: PathLike | None = None,
+    progress: Progress = False,
+    stop: Stop | None = None,
+    **options: Any,
+) -> Result:
+    """Carry a stored run on under the same id. A run that has nothing left to prove is returned.
+
+    `gap`, `time_limit`, `workers` and `scheduler` can be given anew, and a clustering function or
+    cut policy of your own must be.
+    """
+    with ExitStack() as stack:
+        parent = stop or stack.enter_context(Interrupts()).stop
+        store = stack.enter_context(Store(db, "write"))
+        earlier = _load(store, run_id)
+        if (parent_id := store.run(run_id).parent_id) is not None:
+            raise InputError(f"Run {run_id} is a subset of run {parent_id}. Resume that.")
+        chosen = earlier.options.for_resuming(options)
+        _check_ahead(chosen, out)
+        if _is_settled(earlier, chosen):
+            return _deliver(earlier, None, out)
+        stop = Stop(chosen.time_limit, parent=parent)
+        recorder, checkpoint = store.resume_run(run_id, earlier.case, chosen)
+        outcome = _run(earlier.case, chosen, stop, progress, recorder, checkpoint)
+        outcome = _with_earlier(outcome, earlier.outcome, chosen)
+        return _deliver(replace(earlier, options=chosen, outcome=outcome), recorder, out)
+
+
+def load_run(run_id: int, db: PathLike = "experiments.db") -> Result:
+    """A stored run. Its status can also be running, died, failed or cancelled."""
+    with Store(db) as store:
+        return _load(store, run_id)
+
+
+def _load(store: Store, run_id: int) -> Result:
+    stored, path = store.load(run_id), store.path.absolute()
+    return Result(stored.case, stored.options, stored.outcome, run_id, path, stored.run.label)
+
+
+def _check_ahead(options: Options, out: PathLike | None) -> None:
+    if out is not None:
+        check_folder(Path(out).expanduser())
+    open_solver(options.solver)  # a missing licence should leave no failed run behind
+
+
+def _is_settled(earlier: Result, options: Options) -> bool:
+    if earlier.status != "optimal":
+        return earlier.status == "infeasible"
+    proven = min(earlier.options.gap, 1.0 if earlier.gap is None else earlier.gap)
+    return proven <= options.gap
+
+
+def _run(
+    case: Case,
+    options: Options,
+    stop: Stop,
+    progress: Progress,
+    recorder: Recorder | None,
+    checkpoint: Checkpoint | None = None,
+) -> Outcome:
+    try:
+        with ExitStack() as stack:
+            display = Listener()
+            if callable(progress):
+                display = _Callback(progress)
+            elif progress:
+                display = stack.enter_context(show_progress(case, options, stop))
+            outcome = engine.run(case, options, _Relay(recorder, display), stop, checkpoint)
+            return _explained(outcome, case, options, stop)
+    except BaseException as error:
+        if recorder is not None:
+            recorder.fail(str(error) if isinstance(error, SucxError) else repr(error))
+            if isinstance(error, SolveError) and not isinstance(error, VerificationError):
+                kept = f"Run {recorder.run_id} keeps its best schedule, and can be resumed."
+                error.args = (f"{error} {kept}",)
+        raise
+
+
+def _explained(outcome: Outcome, case: Case, options: Options, stop: Stop) -> Outcome:
+    if outcome.status != "infeasible":
+        return outcome
+    from sucx.analysis.diagnose import explain_infeasibility
+
+    try:
+        reason = explain_infeasibility(case, options.solver, Stop(DIAGNOSIS_SECONDS, parent=stop))
+    except (Stopped, SucxError) as error:
+        reason = f"No schedule exists. The search for the cause did not finish ({error})."
+    return replace(outcome, message=reason)
+
+
+def _with_earlier(outcome: Outcome, earlier: Outcome, options: Options) -> Outcome:
+    """What was proven before the stop still holds."""
+    outcome = replace(
+        outcome,
+        subsets=outcome.subsets or earlier.subsets,
+        t1_seconds=outcome.t1_seconds or earlier.t1_seconds,
+        t2_seconds=outcome.t2_seconds or earlier.t2_seconds,
+    )
+    bounds = [each.lower_bound for each in (outcome, earlier) if each.lower_bound is not None]
+    if outcome.status == "infeasible" or not bounds:
+        return outcome
+    ceiling = float("inf") if outcome.objective is None else outcome.objective
+    outcome = replace(outcome, lower_bound=min(max(bounds), ceiling))
+    if outcome.status != "interrupted" and outcome.gap is not None and outcome.gap <= options.gap:
+        return replace(outcome, status="optimal", message="")
+    return outcome
+
+
+def _deliver(result: Result, recorder: Recorder | None, out: PathLike | None) -> Result:
+    if out is not None:
+        try:
+            result.write(out)
+        except InputError as error:
+            log.warning("Warning: nothing was written to %s. %s", out, error)
+    if recorder is not None:
+        try:
+            recorder.finish(result.outcome, wait=2.0 if result.status == "interrupted" else None)
+        except StoreError as error:
+            log.warning("Warning: the end of run %s is not stored. %s", recorder.run_id, error)
+            return replace(result, run_id=None, db=None)
+    return result
+
+
+class _Callback(Listener):
+    def __init__(self, function: Callable[[Iteration], object]) -> None:
+        self._function = function
+
+    def iteration_ended(self, iteration: Iteration, changes: Changes) -> None:
+        self._function(iteration)
+
+
+class _Relay(Listener):
+    """Stores first, so that whatever was shown can be resumed from."""
+
+    def __init__(self, recorder: Recorder | None, display: Listener) -> None:
+        self._recorder, self._display, self._has_warned = recorder, display, False
+
+    def iteration_ended(self, iteration: Iteration, changes: Changes) -> None:
+        if self._recorder is not None:
+            self._recorder.iteration_ended(iteration, changes)
+            if self._recorder.error and not self._has_warned:
+                self._has_warned = True
+                log.warning(
+                    "Warning: solving on, and will try to store later. %s", self._recorder.error
+                )
+        self._display.iteration_ended(iteration, changes)
+
+    def subset_ended(self, subset: Subset) -> None:
+        if self._recorder is not None:
+            self._recorder.subset_ended(subset)
+        self._display.subset_ended(subset)

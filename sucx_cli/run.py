@@ -1,0 +1,43 @@
+"""`sucx run`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+import sucx
+from sucx_cli.options import (
+    db_option,
+    json_option,
+    out_option,
+    periods_option,
+    quiet_option,
+    scenarios_option,
+    solve_options,
+)
+from sucx_cli.solving import solve_and_tell
+
+
+@click.command("run")
+@click.argument("case")
+@scenarios_option
+@periods_option
+@db_option
+@click.option("--label", metavar="TEXT", help="A name for the run.")
+@out_option
+@json_option
+@quiet_option
+@solve_options()
+def command(
+    case: str, db: Path, out: Path | None, as_json: bool, quiet: bool, **keywords: Any
+) -> None:
+    """Solve a case and record the run.
+
+    CASE is a folder, an .xlsx workbook, or a bundled case: rts24 or rts96.
+    """
+    solve_and_tell(
+        lambda stop: sucx.solve(case, db=db, progress=not quiet, stop=stop, **keywords),
+        db,
+        out,
+        as_json,
+    )
