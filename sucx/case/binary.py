@@ -1,0 +1,138 @@
+"""A case as bytes, for the database. Every later version must be able to read these.
+
+    "SUCXCASE" | version (u32) | length of the index (u64) | index | arrays | CRC-32 (u32)
+
+The index is JSON: settings, names, and each array's path, type and shape. The arrays follow in
+that order, little-endian and row by row. The checksum covers all that precedes it.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from sucx.case.case import Case, Farms, Generators, Lines, Offers, Scenarios
+from sucx.case.shapes import GROUPS, expected_arrays, structural_faults
+from sucx.errors import InputError
+
+_MAGIC = b"SUCXCASE"
+_VERSION = 1
+_HEAD = struct.Struct("<8sIQ")
+_CHECKSUM = struct.Struct("<I")
+_TYPES = {"fi": "<f8", "i": "<i8", "b": "|b1"}
+_CLASSES = dict(zip(GROUPS, (Generators, Lines, Farms, Offers, Offers, Scenarios), strict=True))
+_NUMBERS = ("shed_cost", "period_minutes", "spinning_shortfall_cost")
+_POINTS = ("cost_curves", "startup_costs")
+
+
+def case_to_bytes(case: Case) -> bytes:
+    parts = list(_parts(case))
+    checksum = 0
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    return b"".join([*parts, _CHECKSUM.pack(checksum)])
+
+
+def content_hash(case: Case) -> str:
+    """SHA-256, in hex, of all that a case holds. It is the same on every machine."""
+    digest = hashlib.sha256()
+    for part in _parts(case):
+        digest.update(part)
+    return digest.hexdigest()
+
+
+def case_from_bytes(data: bytes) -> Case:
+    """The case that `case_to_bytes` was given. Nothing in the data is unpickled or evaluated."""
+    if not isinstance(data, bytes | bytearray | memoryview):
+        raise _damaged("it is not binary data")
+    view = memoryview(data)
+    if len(view) < _HEAD.size + _CHECKSUM.size or view[: len(_MAGIC)] != _MAGIC:
+        raise _damaged("it does not start like one")
+    body = view[: -_CHECKSUM.size]
+    if (zlib.crc32(body),) != _CHECKSUM.unpack(view[-_CHECKSUM.size :]):
+        raise _damaged("its checksum is wrong")
+    _, version, length = _HEAD.unpack_from(body)
+    if version != _VERSION:
+        raise InputError(f"The stored case has layout {version}, from a newer sucx. Upgrade sucx.")
+    try:
+        index = json.loads(bytes(body[_HEAD.size : _HEAD.size + length]))
+        case = _assemble(index, _arrays(index["arrays"], body[_HEAD.size + length :]))
+        fault = next(structural_faults(case), None)
+    except (ValueError, TypeError, LookupError, OverflowError, RecursionError) as error:
+        raise _damaged(f"its index is unusable: {error!r}") from None
+    if fault:
+        raise _damaged(fault.rstrip("."))
+    return case
+
+
+def _damaged(cause: str) -> InputError:
+    return InputError(f"The stored case is damaged: {cause}. Run the case from its files again.")
+
+
+def _parts(case: Case) -> Iterator[bytes | memoryview]:
+    arrays = {path: _canonical(array, kinds) for path, array, _, kinds in expected_arrays(case)}
+    for group in _POINTS:
+        for unit, points in getattr(case, group).items():
+            arrays[f"{group}.{unit}"] = _canonical(points, "fi")
+    arrays["settings"] = _canonical([getattr(case, name) for name in _NUMBERS], "fi")
+    paths = sorted(arrays)
+    index = {
+        "name": case.name,
+        "description": case.description,
+        "spinning_limits_ramp_down": bool(case.spinning_limits_ramp_down),
+        "names": {"buses": case.buses} | {group: getattr(case, group).name for group in GROUPS},
+        "arrays": [(path, arrays[path].dtype.str, arrays[path].shape) for path in paths],
+    }
+    text = json.dumps(index, sort_keys=True, separators=(",", ":")).encode("ascii")
+    yield _HEAD.pack(_MAGIC, _VERSION, len(text)) + text
+    for path in paths:
+        yield arrays[path].ravel().view(np.uint8).data
+
+
+def _canonical(values: object, kinds: str) -> np.ndarray:
+    array = np.ascontiguousarray(values, dtype=_TYPES[kinds])
+    # -0 equals 0, so the two must not give different hashes.
+    return array + 0.0 if kinds == "fi" and np.signbit(array).any() else array
+
+
+def _arrays(entries: list[Any], data: memoryview) -> dict[str, np.ndarray]:
+    arrays, offset = {}, 0
+    for path, dtype, shape in entries:
+        if dtype not in _TYPES.values() or not all(type(n) is int and n >= 0 for n in shape):
+            raise ValueError(path)
+        array = np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape)
+        offset += array.nbytes
+        arrays[str(path)] = array.astype(array.dtype.newbyteorder("="))  # an aligned copy
+        arrays[str(path)].setflags(write=False)
+    if offset != len(data):
+        raise ValueError("bytes are left over")
+    return arrays
+
+
+def _assemble(index: dict[str, Any], arrays: dict[str, np.ndarray]) -> Case:
+    def under(group: str) -> dict[str, Any]:
+        prefix = f"{group}."
+        return {path[len(prefix) :]: a for path, a in arrays.items() if path.startswith(prefix)}
+
+    parts: dict[str, Any] = dict(zip(_NUMBERS, map(float, arrays["settings"]), strict=True))
+    for group, kind in _CLASSES.items():
+        parts[group] = kind(name=tuple(index["names"][group]), **under(group))
+    for group in _POINTS:
+        parts[group] = dict(sorted((int(unit), points) for unit, points in under(group).items()))
+    return Case(
+        name=str(index["name"]),
+        description=str(index["description"]),
+        spinning_limits_ramp_down=bool(index["spinning_limits_ramp_down"]),
+        buses=tuple(index["names"]["buses"]),
+        load=arrays["load"],
+        pinned=arrays["pinned"],
+        spinning_requirement=arrays["spinning_requirement"],
+        **parts,
+    )

@@ -1,0 +1,11 @@
+"""Sizes beyond which input is refused, so that a wrong file cannot exhaust the memory."""
+
+FILE_BYTES = 2**30  # of one file, after unpacking
+WORKBOOK_BYTES = 2**28  # of a workbook, after unpacking
+SETTINGS_BYTES = 2**20
+ROWS = 25_000_000
+COLUMNS = 100_000
+ITEMS = 1_000_000  # units, lines, farms, offers or scenarios
+PERIODS = 110_000  # a year in steps of five minutes fits
+VALUES = 200_000_000  # in one table or array
+MAGNITUDE = 1e15  # solvers treat numbers not far above this as infinite

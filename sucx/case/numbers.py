@@ -1,0 +1,74 @@
+"""Numbers and flags as people write them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+
+_FLAGS = {
+    **dict.fromkeys(("yes", "y", "true", "t", "on"), 1.0),
+    **dict.fromkeys(("no", "n", "false", "f", "off"), 0.0),
+}
+_UNLIMITED = ("inf", "+inf", "infinity", "unlimited", "∞")
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")  # a thousand and more, or a few and a bit
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’]\d{{3}})+([{mark}]\d*)?")
+    for mark, group in (".,", ",.")
+}
+_TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+
+
+class AmbiguousNumberError(ValueError):
+    """Nothing shows whether the mark in a number such as 1,234 is a decimal mark."""
+
+
+def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
+    """The mark that a table's numbers show or, failing that, the one that its delimiter implies.
+
+    None means that a number such as 1.234 could be read either way.
+    """
+    shown = set()
+    doubtful = set()
+    for cell in cells:
+        if "," not in cell and ("." not in cell or "." in shown):
+            continue
+        cell = cell.translate(_TIDY).removesuffix("%").rstrip()
+        if _EITHER.fullmatch(cell):
+            doubtful.add(cell[-4])
+        else:
+            shown.update(mark for mark in ".," if _read(cell, mark) is not None)
+    if len(shown) == 1:
+        return shown.pop()
+    usual = "," if delimiter == ";" else "."
+    return usual if doubtful <= {usual} and (usual == "." or not shown) else None
+
+
+def parse_number(cell: str, mark: str | None) -> float:
+    """Raises ValueError for what is no number, NaN included."""
+    if mark == "." and _PLAIN.fullmatch(cell):
+        return float(cell)
+    if cell.casefold() in _UNLIMITED:
+        return math.inf
+    cell = cell.translate(_TIDY)
+    if mark is None and _EITHER.fullmatch(cell):
+        raise AmbiguousNumberError(cell)
+    for candidate in ",." if mark == "," else ".,":
+        if (value := _read(cell, candidate)) is not None:
+            return value
+    raise ValueError(cell)
+
+
+def parse_flag(cell: str, mark: str | None) -> float:
+    flag = _FLAGS.get(cell.casefold())
+    return parse_number(cell, mark) if flag is None else flag
+
+
+def _read(cell: str, mark: str) -> float | None:
+    if _GROUPED[mark].fullmatch(cell):
+        cell = re.sub(rf"[^\d+\-{mark}]", "", cell)
+    elif mark == "," and "." in cell:
+        return None
+    cell = cell.replace(mark, ".")
+    return float(cell) if _PLAIN.fullmatch(cell) else None

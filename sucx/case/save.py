@@ -1,0 +1,87 @@
+"""Writes a case as a folder or a workbook: all of it or nothing, and over nothing unasked."""
+
+from __future__ import annotations
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from sucx.case.case import Case
+from sucx.case.check import check_case
+from sucx.case.csv_writer import write_columns
+from sucx.case.export import settings_of, sheets_of
+from sucx.case.files import StrPath
+from sucx.case.folder import SETTINGS_FILE, case_files
+from sucx.case.schema import TABLES
+from sucx.case.sheet import Sheet
+from sucx.errors import InputError
+
+
+def save_case(case: Case, path: StrPath, *, overwrite: bool = False) -> None:
+    """Writes a folder, or a workbook if `path` ends in .xlsx.
+
+    A case that is already there is replaced only with `overwrite`. Other files are left alone.
+    """
+    check_case(case)
+    path = Path(path)
+    settings = settings_of(case)
+    sheets = {name: _without_defaults(name, sheet) for name, sheet in sheets_of(case).items()}
+    try:
+        if path.suffix.lower() == ".xlsx" and not path.is_dir():
+            _save_workbook(path, settings, sheets, overwrite)
+        else:
+            _save_folder(path, settings, sheets, overwrite)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror or error}.") from None
+
+
+def _save_workbook(
+    path: Path, settings: dict[str, object], sheets: dict[str, Sheet], overwrite: bool
+) -> None:
+    from sucx.case.workbook import write_workbook
+
+    if path.exists() and not overwrite:
+        raise InputError(f"{path} already exists. Choose another name, or remove it first.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(prefix=".sucx-", dir=path.parent) as scratch:
+        write_workbook(Path(scratch) / path.name, settings, sheets)
+        (Path(scratch) / path.name).replace(path)
+
+
+def _save_folder(
+    path: Path, settings: dict[str, object], sheets: dict[str, Sheet], overwrite: bool
+) -> None:
+    import tomli_w
+
+    if path.exists() and not path.is_dir():
+        raise InputError(f"{path} is a file, but a case is a folder. Choose another name.")
+    path.mkdir(parents=True, exist_ok=True)
+    old = [file for files in case_files(path).values() for file in files]
+    if old and not overwrite:
+        raise InputError(
+            f"{path} already holds a case ({old[0].name}). Choose another folder, or empty it."
+        )
+    with tempfile.TemporaryDirectory(prefix=".sucx-", dir=path) as name:
+        scratch = Path(name)
+        for table, sheet in sheets.items():
+            write_columns(scratch / f"{table}.csv", sheet.headings, sheet.columns)
+        (scratch / SETTINGS_FILE).write_text(tomli_w.dumps(settings), encoding="utf-8")
+        for file in old:
+            file.unlink()
+        # The settings go last: until they are there, the folder does not pass for a case.
+        for file_name in [*(f"{table}.csv" for table in sheets), SETTINGS_FILE]:
+            (scratch / file_name).replace(path / file_name)
+
+
+def _without_defaults(name: str, sheet: Sheet) -> Sheet:
+    """Drops the columns that only repeat a constant default."""
+    if name not in ("generators", "lines"):
+        return sheet
+    kept = [
+        (field.name, column)
+        for field, column in zip(TABLES[name].fields, sheet.columns, strict=True)
+        if not (isinstance(field.default, int | float) and np.all(column == field.default))
+    ]
+    return replace(sheet, headings=[pair[0] for pair in kept], columns=[pair[1] for pair in kept])
