@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import atexit
+import sys
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 
 from sucx.stopping import Stop
 
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 1.0
+THREAD_NAME = "sucx-solve"
 
 
 def run_stoppably(work: Callable[[], object], interrupt: Callable[[], None], stop: Stop) -> bool:
@@ -24,7 +28,7 @@ def run_stoppably(work: Callable[[], object], interrupt: Callable[[], None], sto
         finally:
             done.set()
 
-    threading.Thread(target=run, name="sucx-solve", daemon=True).start()
+    threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
     try:
         while not done.wait(POLL_SECONDS) and not stop.reason:
             pass
@@ -35,3 +39,18 @@ def run_stoppably(work: Callable[[], object], interrupt: Callable[[], None], sto
     if errors:
         raise errors[0]
     return done.is_set()
+
+
+@atexit.register
+def _park_stragglers() -> None:
+    """Keep a solve that wakes while Python shuts down from aborting the process.
+
+    Before 3.14, Python ends such a thread by unwinding it, which C++ on Linux answers with
+    `std::terminate`. Have the thread sleep instead, as later versions do.
+    """
+    if sys.platform == "linux" and any(t.name == THREAD_NAME for t in threading.enumerate()):
+        import ctypes
+
+        with suppress(OSError, AttributeError):
+            set_terminate = ctypes.CDLL("libstdc++.so.6")["_ZSt13set_terminatePFvvE"]
+            set_terminate(ctypes.CDLL(None).pause)

@@ -20,11 +20,12 @@ from sucx.stopping import Stop
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-# A linear solve starts on the caller's thread, which is cheapest, and moves off it after this long.
-INLINE_SECONDS = 0.5
+# A small model is solved on the caller's thread, which is cheapest, but only for so long.
+INLINE_NONZEROS = 50_000
+INLINE_SECONDS = 1.5
 
 # What to change, in turn, after a numerical failure. Each attempt starts cold.
-RETRIES: tuple[dict[str, str | int], ...] = (
+RETRIES: tuple[dict[str, str | float], ...] = (
     {"presolve": "off"},
     {"presolve": "off", "simplex_strategy": 4},  # primal simplex
     {"solver": "ipm"},
@@ -123,7 +124,7 @@ class HighsSolver(Solver):
         status = self._highs.modelStatusToString(self._highs.getModelStatus())
         raise numerical_failure("HiGHS", "a linear program", status)
 
-    def _set_options(self, options: dict[str, str | int]) -> None:
+    def _set_options(self, options: dict[str, str | float]) -> None:
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
@@ -154,16 +155,20 @@ class HighsSolver(Solver):
     def _run(self, stop: Stop) -> Status:
         stop.check()
         highs = self._highs
-        # The clock of a linear model runs on across solves.
-        highs.setOptionValue("time_limit", highs.getRunTime() + INLINE_SECONDS)
-        highs.run()
-        if (status := highs.getModelStatus()) != Status.kTimeLimit:
-            return status
-        stop.check()
-        self._highs = new_highs(highs.getLp())  # stands in if the solve has to be abandoned
-        highs.setOptionValue("time_limit", math.inf)
-        if run_stoppably(highs.run, lambda: highs.setOptionValue("time_limit", 0.0), stop):
-            self._highs = highs
+        if highs.getNumNz() <= INLINE_NONZEROS:
+            # The clock of a linear model runs on across solves.
+            highs.setOptionValue("time_limit", highs.getRunTime() + INLINE_SECONDS)
+            highs.run()
+            if (status := highs.getModelStatus()) != Status.kTimeLimit:
+                return status
+            stop.check()
+        model, ended = highs.getLp(), False
+        self._set_options({"time_limit": math.inf, "threads": 1})
+        try:
+            ended = run_stoppably(highs.run, lambda: highs.setOptionValue("time_limit", 0.0), stop)
+        finally:
+            if not ended:
+                self._highs = new_highs(model)
         stop.check()
         return highs.getModelStatus()
 

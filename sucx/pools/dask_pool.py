@@ -31,6 +31,23 @@ class Flight:
     worker: str | None
     future: Future
 
+    def arrival(self) -> futures.Future[Any]:
+        """Fetch the result on the client's own loop, so that the driver never blocks on it.
+
+        Never cancel it: Dask merges fetches, and one cancelled fetch breaks all later ones.
+        """
+        return asyncio.run_coroutine_threadsafe(self._fetch(), self.future.client.loop.asyncio_loop)
+
+    def call_off(self) -> None:
+        if not self.future.done():
+            self.future.release()  # Dask cancels a task that nobody wants
+
+    async def _fetch(self) -> Any:
+        try:
+            return await self.future
+        finally:
+            self.future.release()
+
 
 class DaskService(Service[State]):
     def __init__(self, cluster: Cluster, recipe: bytes) -> None:
@@ -53,7 +70,7 @@ class DaskService(Service[State]):
                         position = waiting.popleft()
                         call = pack_call(function, tasks[position])
                         flight = self._launch(position, worker, call, stop)
-                        flying[self._arrival(flight)] = flight
+                        flying[flight.arrival()] = flight
                 for arrival in futures.wait(flying, POLL_SECONDS, futures.FIRST_COMPLETED).done:
                     position = flying.pop(arrival).position
                     with plain_errors():
@@ -64,13 +81,13 @@ class DaskService(Service[State]):
                     else:
                         yield position, unpack_reply(reply)
         finally:
-            for arrival, flight in flying.items():
-                arrival.cancel()
-                flight.future.release()  # Dask cancels a task that nobody wants
+            for flight in flying.values():
+                flight.call_off()
 
     def release(self) -> None:
-        for future in [*(flight.future for flight in self._flights), self._states]:
-            future.release()
+        for flight in list(self._flights):
+            flight.call_off()
+        self._states.release()
 
     def _free_places(self, flying: Iterable[Flight]) -> list[str | None]:
         """A worker for each task that may leave now, those with an idle thread first."""
@@ -91,14 +108,6 @@ class DaskService(Service[State]):
         future = self._submit(run_task, self._states, call, stop.seconds_left, **wish)
         self._flights.add(flight := Flight(position, worker, future))
         return flight
-
-    def _arrival(self, flight: Flight) -> futures.Future[Any]:
-        """Fetch the result on the client's own loop, so that waiting for it can be given up."""
-
-        async def fetch() -> Any:
-            return await flight.future
-
-        return asyncio.run_coroutine_threadsafe(fetch(), self._cluster.client.loop.asyncio_loop)
 
     def _submit(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Future:
         with plain_errors(), warnings.catch_warnings():
