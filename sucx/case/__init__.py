@@ -6,9 +6,10 @@ from sucx.case.check import check_case
 from sucx.case.csv_writer import write_csv
 from sucx.case.files import read_bytes
 from sucx.case.frames import case_from_tables, case_to_tables, read_table
-from sucx.case.load import Validation, bundled_cases, cut_down, load_case, validate_case
+from sucx.case.load import bundled_cases, cut_down, load_case, validate_case
 from sucx.case.problems import CaseError, CaseWarning, Problem
 from sucx.case.save import save_case
+from sucx.case.validation import Validation
 
 __all__ = [
     "Case",

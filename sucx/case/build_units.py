@@ -38,13 +38,18 @@ def build_generators(
     units.fill("energy_cost", 0.0)
     units.fill("deploy_down_cost", units["energy_cost"] + slopes[:, 0])
     units.fill("deploy_up_cost", units["energy_cost"] + slopes[:, 1])
-    units.fill("startup_ramp", np.maximum(hours * units["ramp_up"], p_min))
-    units.fill("shutdown_ramp", np.maximum(hours * units["ramp_down"], p_min))
+    units.fill("startup_ramp", default_ramp(units["ramp_up"], p_min, hours))
+    units.fill("shutdown_ramp", default_ramp(units["ramp_down"], p_min, hours))
     units.fill("initial_hours", np.where(units["initial_output"] > 0, LONG_AGO, -LONG_AGO))
     units.fill("initial_output", np.where(units["initial_hours"] > 0, p_min, 0.0))
     numbers = {name: values.copy() for name, values in units.numbers.items()}
     must_run = numbers.pop("must_run") == 1
     return Generators(name=units.names, bus=bus, must_run=must_run, **numbers)
+
+
+def default_ramp(ramp: Floats, p_min: Floats, period_hours: float) -> Floats:
+    """The ramp of a start or a stop, where none is given."""
+    return np.maximum(period_hours * ramp, p_min)
 
 
 def build_cost_curves(table: Table, units: Table) -> dict[int, Floats]:

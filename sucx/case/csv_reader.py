@@ -38,16 +38,14 @@ def read_csv(
     return replace(
         sheet,
         headings=[unprotect(heading) for heading in sheet.headings],
-        columns=[
-            column.renamed(map(unprotect, column.distinct)) if _is_protected(column) else column
-            for column in sheet.columns
-            if isinstance(column, Labels | np.ndarray)
-        ],
+        columns=[_unprotected(column) for column in sheet.columns],
     )
 
 
-def _is_protected(column: Column) -> bool:
-    return isinstance(column, Labels) and "'" in "".join(column.distinct)
+def _unprotected(column: Column) -> Column:
+    if isinstance(column, Labels) and "'" in "".join(column.distinct):
+        return column.renamed(map(unprotect, column.distinct))
+    return column
 
 
 def _rows(data: bytes, source: str, delimiter: str) -> Iterator[Row]:

@@ -9,10 +9,8 @@ from sucx.case.build import Draft
 from sucx.case.csv_reader import read_csv
 from sucx.case.fields import fold
 from sucx.case.problems import CaseError, Findings, closest, listing, refuse
-from sucx.case.schema import FORMAT, TABLES
-from sucx.case.settings import read_toml, typed_settings
-
-SETTINGS_FILE = "case.toml"
+from sucx.case.schema import FORMAT, SETTINGS_FILE, TABLES
+from sucx.case.settings import STAND_INS, read_toml, typed_settings
 
 _TABLE_FILE = re.compile(r"(.+?)\.(csv|tsv)(\.gz)?", re.IGNORECASE)
 _NAMES = {fold(name): name for name in TABLES}
@@ -46,8 +44,7 @@ def read_folder(folder: Path, findings: Findings) -> Draft:
             names = listing(path.name for path in paths[1:])
             findings.error(paths[0].name, f"stands for the same table as {names}. Keep only one.")
 
-    # Where the settings are unreadable, stand-ins let the tables be checked all the same.
-    given: dict[str, object] = {"format": FORMAT, "shed_cost": 1000}
+    given = STAND_INS
     try:
         if SETTINGS_FILE not in files:
             raise refuse(SETTINGS_FILE, f"is missing. Create it with the line format = {FORMAT}.")

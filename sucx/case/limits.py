@@ -2,6 +2,8 @@
 
 FILE_BYTES = 2**30  # of one file, after unpacking
 WORKBOOK_BYTES = 2**28  # of a workbook, after unpacking
+SHEET_ROWS = 2**20  # the most that a spreadsheet holds
+SHEET_CELLS = 20_000_000
 SETTINGS_BYTES = 2**20
 ROWS = 25_000_000
 COLUMNS = 100_000

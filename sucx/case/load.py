@@ -3,27 +3,18 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
 
 from sucx.case.build import Draft, build_case
 from sucx.case.case import Case
 from sucx.case.files import StrPath
-from sucx.case.folder import SETTINGS_FILE, read_folder
-from sucx.case.problems import CaseError, Findings, Problem, refuse, suggestion
+from sucx.case.folder import read_folder
+from sucx.case.problems import CaseError, Findings, refuse, suggestion
+from sucx.case.schema import SETTINGS_FILE
+from sucx.case.validation import Validation
 from sucx.errors import InputError
-
-_PACKAGE = Path(__file__).resolve().parent.parent
-
-
-@dataclass(frozen=True)
-class Validation:
-    """Everything that is wrong with a case. `case` is None if there are errors."""
-
-    case: Case | None
-    errors: tuple[Problem, ...]
-    warnings: tuple[Problem, ...]
+from sucx.resources import shipped
 
 
 def load_case(source: StrPath, scenarios: int | None = None, periods: int | None = None) -> Case:
@@ -59,11 +50,9 @@ def cut_down(case: Case, scenarios: int | None = None, periods: int | None = Non
 
 
 def bundled_cases() -> dict[str, Path]:
-    """The cases that come with sucx: inside the package once installed, beside it in a checkout."""
-    home = _PACKAGE / "datasets"
-    if not home.is_dir():
-        home = _PACKAGE.parent / "datasets"
-    return {file.parent.name: file.parent for file in sorted(home.glob(f"*/{SETTINGS_FILE}"))}
+    """The folders of the cases that come with sucx, by name."""
+    files = sorted(shipped("datasets").glob(f"*/{SETTINGS_FILE}"))
+    return {file.parent.name: file.parent for file in files}
 
 
 def _is_fewer(what: str, wanted: object, present: int) -> bool:

@@ -39,10 +39,13 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
             doubtful.add(cell[-4])
         else:
             shown.update(mark for mark in ".," if _read(cell, mark) is not None)
-    if len(shown) == 1:
-        return shown.pop()
-    usual = "," if delimiter == ";" else "."
-    return usual if doubtful <= {usual} and (usual == "." or not shown) else None
+    if shown == {"."}:
+        return "."
+    if delimiter == ";":
+        return "," if shown == {","} or (not shown and "." not in doubtful) else None
+    if "," in shown:  # where commas are not the rule, 1.234 may well have come from a program
+        return "," if shown == {","} and "." not in doubtful else None
+    return None if "," in doubtful else "."
 
 
 def parse_number(cell: str, mark: str | None) -> float:

@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import pairwise
 
 import numpy as np
 
@@ -42,9 +43,9 @@ class Horizon:
         values, is_timed = _read(table, self)
         own = np.unique(values[~np.isnan(values)])
         reference = self.values
-        if is_complete and len(own) == len(self) and not (is_timed and self.is_timed):
+        if is_complete and len(own) == len(self) > 0 and not (is_timed and self.is_timed):
             steps = np.diff(own)
-            if is_timed and (steps == steps[:1]).all() or len(own) and _counts_up(own):
+            if (steps == steps[:1]).all() if is_timed else _counts_up(own):
                 reference = own
         comparable = reference is own or is_timed == self.is_timed
         position = {value: index for index, value in enumerate(reference.tolist()) if comparable}
@@ -94,7 +95,7 @@ def _fault(horizon: Horizon) -> str | None:
             )
     elif not horizon.is_timed and not _counts_up(values):
         ends = np.concatenate([[0], values]).astype(int).tolist()
-        gaps = [(a + 1, b - 1) for a, b in zip(ends, ends[1:], strict=False) if b - a > 1]
+        gaps = [(a + 1, b - 1) for a, b in pairwise(ends) if b - a > 1]
         missing = listing(a if a == b else f"{a} to {b}" for a, b in gaps)
         return f"period {missing} is missing. Count the periods from 1 or 0, with no gap."
     return None

@@ -8,15 +8,25 @@ from pathlib import Path
 
 import numpy as np
 
+from sucx.case.build_units import default_ramp
 from sucx.case.case import Case
 from sucx.case.check import check_case
 from sucx.case.csv_writer import write_columns
 from sucx.case.export import settings_of, sheets_of
 from sucx.case.files import StrPath
-from sucx.case.folder import SETTINGS_FILE, case_files
-from sucx.case.schema import TABLES
+from sucx.case.folder import case_files
+from sucx.case.schema import SETTINGS_FILE, TABLES
 from sucx.case.sheet import Sheet
 from sucx.errors import InputError
+
+_RARER = (
+    "spinning_max",
+    "no_load_cost",
+    "shutdown_cost",
+    "must_run",
+    "overload_cost",
+    "shift_flow",
+)
 
 
 def save_case(case: Case, path: StrPath, *, overwrite: bool = False) -> None:
@@ -27,7 +37,7 @@ def save_case(case: Case, path: StrPath, *, overwrite: bool = False) -> None:
     check_case(case)
     path = Path(path)
     settings = settings_of(case)
-    sheets = {name: _without_defaults(name, sheet) for name, sheet in sheets_of(case).items()}
+    sheets = {name: _tidy(name, sheet, case) for name, sheet in sheets_of(case).items()}
     try:
         if path.suffix.lower() == ".xlsx" and not path.is_dir():
             _save_workbook(path, settings, sheets, overwrite)
@@ -40,7 +50,7 @@ def save_case(case: Case, path: StrPath, *, overwrite: bool = False) -> None:
 def _save_workbook(
     path: Path, settings: dict[str, object], sheets: dict[str, Sheet], overwrite: bool
 ) -> None:
-    from sucx.case.workbook import write_workbook
+    from sucx.case.workbook_writer import write_workbook
 
     if path.exists() and not overwrite:
         raise InputError(f"{path} already exists. Choose another name, or remove it first.")
@@ -75,13 +85,20 @@ def _save_folder(
             (scratch / file_name).replace(path / file_name)
 
 
-def _without_defaults(name: str, sheet: Sheet) -> Sheet:
-    """Drops the columns that only repeat a constant default."""
+def _tidy(name: str, sheet: Sheet, case: Case) -> Sheet:
+    """Leaves out the rarer columns where they only repeat their defaults, as a person would."""
     if name not in ("generators", "lines"):
         return sheet
-    kept = [
-        (field.name, column)
-        for field, column in zip(TABLES[name].fields, sheet.columns, strict=True)
-        if not (isinstance(field.default, int | float) and np.all(column == field.default))
-    ]
-    return replace(sheet, headings=[pair[0] for pair in kept], columns=[pair[1] for pair in kept])
+    units, columns = case.generators, dict(zip(sheet.headings, sheet.columns, strict=True))
+    defaults: dict[str, object] = {
+        field.name: field.default for field in TABLES[name].fields if field.name in _RARER
+    }
+    if name == "generators":
+        defaults["startup_ramp"] = default_ramp(units.ramp_up, units.p_min, case.period_hours)
+        defaults["shutdown_ramp"] = default_ramp(units.ramp_down, units.p_min, case.period_hours)
+    else:
+        columns["capacity"] = np.where(np.isinf(case.lines.capacity), np.nan, case.lines.capacity)
+    for heading, default in defaults.items():
+        if np.all(columns[heading] == default):
+            del columns[heading]
+    return replace(sheet, headings=list(columns), columns=list(columns.values()))

@@ -5,6 +5,8 @@ from math import inf
 from sucx.case.fields import Derived, Field, Kind, TableFormat
 
 FORMAT = 1
+SETTINGS_FILE = "case.toml"
+SETTINGS_SHEET = "case"
 LONG_AGO = 8760.0  # hours; the initial state of a unit for which none is given
 NAME, TEXT, PERIOD, FLAG = Kind.NAME, Kind.TEXT, Kind.PERIOD, Kind.FLAG
 NUMBER, AMOUNT, POSITIVE, LIMIT = Kind.NUMBER, Kind.AMOUNT, Kind.POSITIVE, Kind.LIMIT

@@ -12,13 +12,16 @@ import numpy as np
 
 from sucx.case import limits
 from sucx.case.columns import MISSPELT, read_numbers
-from sucx.case.fields import Derived, Field, Kind, fold
+from sucx.case.fields import Derived, Field, fold
 from sucx.case.files import read_bytes, to_utf8
 from sucx.case.numbers import decimal_mark
 from sucx.case.problems import Findings, closest, quote, refuse
 from sucx.case.schema import FORMAT, SETTINGS
 from sucx.case.sheet import Labels, cell_text
 from sucx.case.table import Table, show
+
+# Where the settings are unreadable, these let the tables be checked all the same.
+STAND_INS: Mapping[str, object] = {"format": FORMAT, "shed_cost": 1000}
 
 
 @dataclass
@@ -51,7 +54,7 @@ def typed_settings(source: str, given: Mapping[str, object], findings: Findings)
         elif isinstance(value, Derived):
             continue
         elif setting.kind.is_text:
-            settings.text[setting.name] = value if isinstance(value, str) else cell_text(value)
+            settings.text[setting.name] = cell_text(value)
         else:
             settings.numbers[setting.name] = _number(source, setting, value, findings)
     version = settings.numbers.get("format", FORMAT)
@@ -87,8 +90,6 @@ def _number(source: str, setting: Field, value: object, findings: Findings) -> f
     """Reads the value as a column of one cell, so that the rules of the tables hold for it."""
     cell = Table(source, np.zeros(1, dtype=np.int64), Findings())
     text = cell_text(value)
-    if setting.kind is Kind.FLAG and isinstance(value, bool):
-        return float(value)
     values, _ = read_numbers(cell, "", Labels.of([text]), setting, decimal_mark([text], ","))
     for problem in cell.findings.errors:
         findings.error(source, f"for '{setting.name}', {problem.message}")

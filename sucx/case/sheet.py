@@ -82,7 +82,5 @@ def cell_text(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, float | np.floating):
-        # Bus 1 must not turn into "1.0", nor 1.234 be taken for a number with thousands.
-        text = repr(float(value)).removesuffix(".0")
-        return text
+        return repr(float(value)).removesuffix(".0")  # bus 1 must not turn into "1.0"
     return trim(str(value))

@@ -83,7 +83,7 @@ def _lines(case: Case, lines: Table) -> None:
 
 def _prices(case: Case) -> Iterator[str]:
     if _HUGE_PRICE < case.spinning_shortfall_cost < np.inf:
-        yield "so high a spinning_shortfall_cost will hurt the numerics. Leave it out to allow none."
+        yield "so high a spinning_shortfall_cost hurts the numerics. Leave it out to allow none."
     if case.is_deterministic:
         return
     units, price = case.generators, show(case.shed_cost)
