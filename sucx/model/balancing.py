@@ -154,6 +154,16 @@ class Balancing:
         balanced.cost[:] = np.where(balanced.feasible, case.period_hours * hourly, np.inf)
         return balanced
 
+    def scenario_costs(self, day_ahead: Floats, stop: Stop) -> Floats:
+        """Each scenario's cost over the horizon; infinite where it cannot be balanced."""
+        count = len(self.case.scenarios)
+        costs = np.zeros(self.case.periods * count)
+        for start in range(0, len(costs), BATCH_SIZE):
+            batch = np.arange(start, min(start + BATCH_SIZE, len(costs)))
+            situations = Situations.of(self.case, *np.divmod(batch, count))
+            costs[batch] = self.solve(day_ahead, situations, stop).cost
+        return costs.reshape(self.case.periods, count).sum(axis=0)
+
     def dispatch(self, day_ahead: Floats, situations: Situations, balanced: Balanced) -> Dispatch:
         taken = np.zeros((len(situations.period), len(self._bus)))
         taken[:, balanced.offers] = np.maximum(balanced.taken, 0)
@@ -231,7 +241,11 @@ class Balancing:
         bus, overload_cost = self._bus[offers], self.case.lines.overload_cost[lines]
         soft = np.isfinite(overload_cost)
         own = np.eye(self.network.island_count + len(lines))[:, self.network.island_count :]
-        injected = np.vstack([self.network.membership[bus].T, self.network.ptdf[np.ix_(lines, bus)]])
+        injected = np.vstack(
+            [self.network.membership[bus].T, self.network.ptdf[np.ix_(lines, bus)]]
+        )
         matrix = np.hstack([injected, -own, -own[:, soft], own[:, soft]])
-        cost = np.concatenate([self._price[offers], np.zeros(len(lines)), *[overload_cost[soft]] * 2])
+        cost = np.concatenate(
+            [self._price[offers], np.zeros(len(lines)), *[overload_cost[soft]] * 2]
+        )
         return BatchSimplex(matrix, cost, self._solver), 2 * int(soft.sum())

@@ -1,6 +1,7 @@
 """The day-ahead problem, written into a program."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sucx.arrays import Floats, Ints
 from sucx.case.case import Case, Offers
@@ -10,6 +11,7 @@ from sucx.model.linear import Linear
 from sucx.model.network import Network
 from sucx.model.operation import add_literal_limits, add_operation
 from sucx.model.program import Program
+from sucx.model.recourse import DayAhead
 from sucx.model.tight_limits import add_tight_limits
 from sucx.model.unit_costs import add_unit_costs
 from sucx.model.units import Units
@@ -43,10 +45,31 @@ class FirstStage:
         )
         self.flows = self._flows(program, case, network, injections)
         self.on_columns = self.commitment.on.columns  # [period, unit]
+        self.day_ahead = DayAhead(
+            self.operation.reserve_up,
+            self.operation.reserve_down,
+            self.wind,
+            self.flows.flow,
+            self.flows.overload,
+        )
 
     @property
     def integers(self) -> Ints:
         return self.on_columns.ravel()
+
+    def limit_commitment(self, lower: ArrayLike = 0, upper: ArrayLike = 1) -> None:
+        """Narrow the bounds [period, unit] of `on`, within the model's own, until the next call."""
+        least, most = self.program.lower[self.on_columns], self.program.upper[self.on_columns]
+        low, high = (np.clip(bound, least, most).ravel() for bound in (lower, upper))
+        self.program.solver.set_column_bounds(self.on_columns.ravel(), low, high)
+
+    def add_violated_rows(self, values: Floats) -> int:
+        """Add the rows that were left out and that a solution needs. Returns how many."""
+        return self.flows.tie(self.flows.neglected(values))
+
+    def is_whole(self, values: Floats) -> bool:
+        on = values[self.on_columns]
+        return bool(np.all(np.abs(on - on.round()) <= 1e-9))
 
     def schedule(self, values: Floats) -> Schedule:
         """The schedule in a solution whose commitment is whole."""

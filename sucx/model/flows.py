@@ -51,8 +51,8 @@ class Flows:
     def _add_soft_limits(self, new: Bools) -> None:
         self.tied |= new
         if (soft := new & self._soft).any():
-            self._program.at_most(self.flow - self.overload, self._capacity, where=soft)
-            self._program.at_most(-self.flow - self.overload, self._capacity, where=soft)
+            for flow in self.flow, -self.flow:
+                self._program.between(-np.inf, flow - self.overload, self._capacity, where=soft)
 
 
 class AngleFlows(Flows):

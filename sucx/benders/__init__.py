@@ -1,0 +1,1 @@
+"""Benders decomposition: one loop, and the parts that it is put together from."""

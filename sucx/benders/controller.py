@@ -1,0 +1,23 @@
+"""The paper's controller of the cluster count."""
+
+from sucx.options import Options
+
+
+class Controller:
+    """More clusters while the lower bound rises slowly, and fewer while it rises fast."""
+
+    def __init__(self, options: Options, most: int) -> None:
+        self._options, self._most = options, max(most, 1)
+        wanted = options.clusters or options.initial_clusters
+        self.clusters = min(wanted if options.method == "adaptive" else self._most, self._most)
+
+    def update(self, delta: float | None, upper_bound: float | None) -> None:
+        options = self._options
+        is_fixed = options.clusters is not None or options.method != "adaptive"
+        if is_fixed or delta is None or upper_bound is None:
+            return
+        pace = options.alpha * abs(upper_bound)
+        if delta < (1 - options.zeta) * pace:
+            self.clusters = min(self.clusters + options.rho, self._most)
+        elif delta > (1 + options.zeta) * pace:
+            self.clusters = max(self.clusters - options.rho, 1)

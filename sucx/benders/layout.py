@@ -1,0 +1,30 @@
+"""How cuts number their columns. Stored cuts depend on it, so it must never change.
+
+First come the `Coupling` entries, period by period. Then each block's estimates `θ`, group by
+group. Then the estimate of the CVaR. The master maps these numbers to its solver's columns.
+"""
+
+import numpy as np
+
+from sucx.arrays import Floats, Ints
+from sucx.benders.groups import Groups
+from sucx.case.case import Case
+from sucx.model.coupling import Coupling
+
+
+class Layout:
+    def __init__(self, case: Case, groups: Groups) -> None:
+        self.coupling = Coupling(case)
+        entries = case.periods * self.coupling.width
+        estimates = groups.blocks * groups.count
+        self.entries: Ints = np.arange(entries).reshape(groups.blocks, -1)  # [block, entry]
+        self.estimates: Ints = entries + np.arange(estimates).reshape(groups.blocks, groups.count)
+        self.risk = entries + estimates
+        self.size = self.risk + 1
+
+    def point(self, values: Floats) -> Floats:
+        """The entries [period, entry] among values in this layout."""
+        return values[: self.entries.size].reshape(-1, self.coupling.width)
+
+    def block_of(self, estimate: int) -> int:
+        return int(estimate - self.entries.size) // self.estimates.shape[1]

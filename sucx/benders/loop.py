@@ -1,0 +1,111 @@
+"""The one Benders iteration. A *search* decides which master to solve before each."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from sucx.arrays import Floats
+from sucx.benders.consolidation import consolidate
+from sucx.benders.controller import Controller
+from sucx.benders.cuts import CutBook
+from sucx.benders.master import Master
+from sucx.benders.problem import Problem
+from sucx.benders.separation import Separator
+from sucx.benders.subproblems import Subproblems
+from sucx.benders.tally import Tally
+from sucx.records import Changes, Checkpoint
+from sucx.stopping import Stop
+
+
+@dataclass(frozen=True)
+class Step:
+    value: float  # the objective at the point that was tried; infinite if it is infeasible
+    new_cuts: int  # those that cut the master's solution off
+
+
+class Loop:
+    def __init__(
+        self,
+        problem: Problem,
+        subproblems: Subproblems,
+        tally: Tally,
+        stop: Stop,
+        checkpoint: Checkpoint | None,
+    ) -> None:
+        self.problem, self.tally, self.stop = problem, tally, stop
+        self._subproblems = subproblems
+        self._controller = Controller(problem.options, problem.groups.count)
+        self.book = CutBook()
+        if checkpoint is not None and checkpoint.state:
+            self.book = CutBook(checkpoint.cuts, int(str(checkpoint.state["next_cut"])))
+            self._controller.clusters = int(str(checkpoint.state["clusters"]))
+        self._separator = Separator(problem, self.book, subproblems, tally)
+        self.may_forget = True  # a search that meets a commitment twice keeps all cuts after that
+        self._last_estimate = -np.inf
+
+    def iterate(
+        self,
+        phase: str,
+        master: Master,
+        solution: Floats,
+        *,
+        trial: Floats | None = None,
+        estimate: bool = False,
+        least_violation: float = -np.inf,
+    ) -> Step:
+        """Solve the subproblems at `trial`, by default the master's solution, and add cuts."""
+        problem, tally = self.problem, self.tally
+        trial = solution if trial is None else trial
+        schedule = master.first_stage.schedule(trial) if master.is_schedule(trial) else None
+        if schedule is None:
+            point = problem.layout.point(master.in_layout(trial))
+        else:
+            point = problem.layout.coupling.of_schedule(schedule)
+        with tally.timing("subproblems"):
+            solve = self._subproblems.estimate if estimate else self._subproblems.solve
+            outcome = solve(point, self.stop)
+
+        if outcome.costs is None:
+            balancing = outcome.values(point).sum() if outcome.feasible else np.inf
+        else:
+            balancing = problem.risk.measure(outcome.costs, problem.case.scenarios.probability)
+            if schedule is not None:
+                tally.offer(schedule, outcome.costs)
+        value = master.first_stage_cost(trial) + balancing
+
+        self._steer(value)
+        new_cuts = self._separator.add_cuts(
+            outcome,
+            point,
+            master.in_layout(solution),
+            self._controller.clusters,
+            least_violation,
+            self.stop,
+        )
+        self._consolidate(master.objective(solution))
+        self.record(phase, master, solution[master.first_stage.on_columns])
+        return Step(value, new_cuts)
+
+    def record(self, phase: str, master: Master, commitment: Floats | None) -> None:
+        added, dropped = self.book.take_changes()
+        clusters = self._controller.clusters
+        changes = Changes(
+            added_cuts=added,
+            dropped_cuts=dropped,
+            state={"clusters": clusters, "next_cut": self.book.next_id},
+            groups=None if self.tally.iterations else self.problem.groups.labels,
+        )
+        self.tally.master_rows = master.row_count
+        self.tally.record(phase, commitment, changes, clusters, len(self.book.cuts))
+
+    def _steer(self, value: float) -> None:
+        # Before there is a schedule, the relaxation's own upper bound gives the scale.
+        scale = self.tally.upper_bound if self.tally.incumbent else value
+        self._controller.update(self.tally.delta, scale if np.isfinite(scale) else None)
+
+    def _consolidate(self, estimate: float) -> None:
+        """Only while the master's objective rises: forgetting cuts on a plateau could cycle."""
+        kappa = self.problem.options.kappa
+        if kappa and self.may_forget and estimate > self._last_estimate:
+            consolidate(self.book, self.problem.layout, kappa)
+        self._last_estimate = estimate

@@ -1,0 +1,18 @@
+"""What stays the same throughout a Benders solve."""
+
+from sucx.arrays import Ints
+from sucx.benders.groups import Groups
+from sucx.benders.layout import Layout
+from sucx.case.case import Case
+from sucx.model.network import Network
+from sucx.model.risk import Risk
+from sucx.options import Options
+
+
+class Problem:
+    def __init__(self, case: Case, options: Options, group_labels: Ints) -> None:
+        self.case, self.options = case, options
+        self.network = Network(case)
+        self.groups = Groups(case, group_labels)
+        self.layout = Layout(case, self.groups)
+        self.risk = Risk.of(case, options)

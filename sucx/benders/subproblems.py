@@ -1,0 +1,75 @@
+"""A pass over the subproblems: their costs at one point, and the bounds that they prove."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+
+from sucx.arrays import Floats, Ints
+from sucx.stopping import Stop
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """Linear functions `constant + slope · entries` of the `Coupling` entries of a block."""
+
+    block: Ints
+    slopes: Floats  # [bound, entry of the block]
+    constants: Floats
+
+    @classmethod
+    def joined(cls, parts: list[Bounds]) -> Bounds:
+        return cls(
+            np.concatenate([part.block for part in parts]),
+            np.concatenate([part.slopes for part in parts]),
+            np.concatenate([part.constants for part in parts]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Pass:
+    """The bounds are on each group's probability-weighted cost, and exact at the point."""
+
+    slopes: Floats  # [block, group, entry of the block]
+    constants: Floats  # [block, group]
+    infeasibilities: Bounds  # each is above 0 at the point, but at most 0 where it is feasible
+    costs: Floats | None  # [scenario], infinite where infeasible; None if only estimated
+
+    @property
+    def feasible(self) -> bool:
+        return len(self.infeasibilities.block) == 0
+
+    def values(self, point: Floats) -> Floats:
+        """The bounds [block, group] at a point [period, entry]."""
+        by_block = point.reshape(len(self.slopes), -1)
+        return self.constants + np.einsum("bge,be->bg", self.slopes, by_block)
+
+
+class Subproblems(ABC):
+    @abstractmethod
+    def solve(self, point: Floats, stop: Stop) -> Pass:
+        """Balance every scenario at a point [period, `Coupling` entry]."""
+
+    @abstractmethod
+    def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
+        """Slopes [block, entry] and constants [block] that bound `Σ weights × cost`.
+
+        The point is that of the last `solve`.
+        """
+
+    def estimate(self, point: Floats, stop: Stop) -> Pass:
+        """A cheaper pass, whose bounds are valid but need not be exact."""
+        return self.solve(point, stop)
+
+
+class NoSubproblems(Subproblems):
+    """A deterministic case has no second stage."""
+
+    def solve(self, point: Floats, stop: Stop) -> Pass:
+        none = Bounds(np.zeros(0, np.int64), np.zeros((0, point.size)), np.zeros(0))
+        return Pass(np.zeros((1, 0, point.size)), np.zeros((1, 0)), none, np.zeros(0))
+
+    def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
+        return np.zeros((1, point.size)), np.zeros(1)
