@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from sucx import engine
 from sucx.backends import open_solver
-from sucx.case import Case, load_case
+from sucx.case import Case, cut_down, load_case
 from sucx.errors import InputError, SolveError, StoreError, SucxError, VerificationError
 from sucx.options import Options
 from sucx.output import check_folder
@@ -54,7 +54,7 @@ def solve(
     chosen = Options.from_keywords(options)
     with ExitStack() as stack:
         stop = Stop(chosen.time_limit, parent=stop or stack.enter_context(Interrupts()).stop)
-        case = load_case(case, scenarios=scenarios, periods=periods)
+        case = cut_down(case if isinstance(case, Case) else load_case(case), scenarios, periods)
         _check_ahead(chosen, out)
         label, recorder, path = None if label is None else str(label), None, None
         if db is not None:

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from sucx.case.case import Case
+from sucx.case.sheet import protect
 from sucx.errors import InputError
 from sucx.records import Iteration, relative_gap
 from sucx.schedule import Schedule
@@ -121,12 +122,8 @@ def _csv(columns: Columns) -> str:
     writer = csv.writer(text, lineterminator="\n")
     writer.writerow(columns)
     for row in zip(*columns.values(), strict=True):
-        writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in row)
+        writer.writerow(protect(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue()
-
-
-def as_text(name: str) -> str:
-    return f"'{name}" if name.startswith(("=", "+", "-", "@", "\t", "\r")) else name
 
 
 def _opens_with(path: Path, opening: str) -> bool:

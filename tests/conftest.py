@@ -1,5 +1,6 @@
 """Settings for every test."""
 
+import multiprocessing
 import os
 
 import pytest
@@ -13,3 +14,14 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture
+def processes():
+    """Makes real processes cheaply: each is forked from a server that has imported sucx."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["pytest", "sucx.api", "scipy.sparse", "highspy"])
+    before = set(multiprocessing.active_children())
+    yield context
+    for process in set(multiprocessing.active_children()) - before:
+        process.kill()
