@@ -58,14 +58,13 @@ def comparison_page(runs: Sequence[Run]) -> str:
 def study_page(study: StudyResult) -> str:
     from sucx.reports.charts import study_charts
 
-    runs = [run for cell in study.cells for run in cell.runs if run is not None]
     return _render(
         "study.html",
         title=study.title,
         study=study,
         study_tables=study_tables(study),
         charts=study_charts(study),
-        runs=runs,
+        runs=study.runs,
         finished=sum(len(cell.finished) for cell in study.cells),
     )
 
@@ -84,6 +83,7 @@ def _render(template: str, **context: Any) -> str:
         # The salt keeps the ids of one figure's clip paths apart from those of the next.
         text = render(drawing(), "svg", dpi=144, salt=str(next(numbers))).decode()
         text = re.sub(r'<g id="[^"]*"', "<g", text[text.index("<svg") :])
+        text = re.sub(r"<metadata>.*?</metadata>", "", text, count=1, flags=re.DOTALL)
         return Markup(text)  # matplotlib has escaped every name in it
 
     environment = Environment(

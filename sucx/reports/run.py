@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 class Risk:
     """A schedule's total cost over a set of scenarios."""
 
-    costs: Floats  # [scenario]; those without feasible recourse are left out
+    costs: Floats  # [scenario]
     probability: Floats  # [scenario]
     level: float
     value_at_risk: float
@@ -44,6 +44,16 @@ class SubsetResult:
     seconds: float | None
     master_rows: int | None
     on: Bools | None  # [period, unit]
+
+
+@dataclass(frozen=True, eq=False)
+class Analysis:
+    """What `sucx evaluate`, `sucx prices` or the like has stored for a run."""
+
+    kind: str
+    summary: Mapping[str, Any]
+    arrays: Mapping[str, Any]
+    is_current: bool  # False once the run has gone on, since its schedule may have changed
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +85,7 @@ class Run:
     schedule: Schedule | None = None
     risk: Risk | None = None
     prices: Floats | None = None  # [period, bus], day-ahead, $/MWh
-    analyses: Sequence[Mapping[str, Any]] = ()  # what evaluate, value and the like have stored
+    analyses: Sequence[Analysis] = ()
     missing: Mapping[str, str] = field(default_factory=dict)  # "risk" or "prices" -> why
 
     @property
@@ -97,3 +107,8 @@ class Run:
     def log(self) -> pd.DataFrame | None:
         """The iterations, if there are any to draw."""
         return None if self.iterations is None or self.iterations.empty else self.iterations
+
+    def log_lines(self) -> list[dict[Any, Any]]:
+        if self.log is None:
+            return []
+        return self.log.astype(object).where(self.log.notna(), None).to_dict("records")

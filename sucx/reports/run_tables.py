@@ -21,7 +21,7 @@ def _of_risk(write: Callable[[Risk], str]) -> Callable[[Run], str]:
 _RESULTS: dict[str, Callable[[Run], str]] = {
     "Label": lambda run: run.label or words.NOTHING,
     "Case": lambda run: run.case_name,
-    "Scenarios x periods": lambda run: f"{run.scenarios:,} x {run.periods}",
+    "Scenarios x periods": lambda run: words.size(run.scenarios, run.periods),
     "Method": lambda run: run.method,
     "Status": lambda run: words.spaced(run.status),
     "Objective [$]": lambda run: words.money(run.objective),
@@ -122,15 +122,25 @@ def aligned_commitment(run: Run, other: Run) -> Bools | None:
     return other.schedule.on[:, [position[name] for name in names]]
 
 
-def distances(runs: Sequence[Run]) -> Table | None:
-    """How far the commitments are apart: every pair of a few runs, or each from the first."""
+def commitment_differences(runs: Sequence[Run]) -> list[tuple[Run, Run, Bools]]:
+    """Where two commitments differ: for every pair of a few runs, or each against the first."""
     pairs = combinations(runs, 2) if len(runs) <= 4 else [(runs[0], run) for run in runs[1:]]
-    rows = []
-    for run, other in pairs:
-        if run.schedule is not None and (on := aligned_commitment(run, other)) is not None:
-            differs = on != run.schedule.on
-            units = f"{differs.any(axis=0).sum():,} of {on.shape[1]:,}"
-            rows.append([f"{run.id} and {other.id}", units, f"{differs.sum():,} of {on.size:,}"])
+    return [
+        (run, other, on != run.schedule.on)
+        for run, other in pairs
+        if run.schedule is not None and (on := aligned_commitment(run, other)) is not None
+    ]
+
+
+def distances(runs: Sequence[Run]) -> Table | None:
+    rows = [
+        [
+            f"{run.id} and {other.id}",
+            f"{differs.any(axis=0).sum():,} of {differs.shape[1]:,}",
+            f"{differs.sum():,} of {differs.size:,}",
+        ]
+        for run, other, differs in commitment_differences(runs)
+    ]
     header = ["Runs", "Units", "Unit-periods"]
     return Table("Commitments that differ", header, rows) if rows else None
 
@@ -138,7 +148,7 @@ def distances(runs: Sequence[Run]) -> Table | None:
 def log_table(run: Run) -> Table | None:
     if run.log is None:
         return None
-    log = run.log.astype(object).where(run.log.notna(), None)
+    log = run.log_lines()
     rows = [
         [
             str(line["iteration"]),
@@ -147,7 +157,7 @@ def log_table(run: Run) -> Table | None:
             *(words.count(line[name]) for name in ("clusters", "active_cuts")),
             words.seconds(line["seconds"]),
         ]
-        for line in log.tail(_LONGEST_LOG).to_dict("records")
+        for line in log[-_LONGEST_LOG:]
     ]
     header = ["", "Phase", "Lower bound [$]", "Upper bound [$]", "Clusters", "Cuts", "Time [s]"]
     title = "Iterations" if len(rows) == len(log) else f"Last {len(rows)} iterations"
@@ -177,13 +187,14 @@ def analysis_tables(run: Run) -> list[Table]:
     tables = []
     for analysis in run.analyses:
         rows = []
-        for name, value in analysis["summary"].items():
-            if isinstance(value, str | bool | int):
+        for name, value in analysis.summary.items():
+            if isinstance(value, str | bool | int) and not name.endswith("hash"):
                 rows.append([name, words.setting(value)])
             elif isinstance(value, float):
                 rows.append([name, write(value)])
             elif name.endswith("interval") and isinstance(value, list):
                 rows.append([name, " to ".join(map(write, value))])
         if rows:
-            tables.append(Table(f"Stored analysis: {analysis['kind']}", [], rows))
+            notes = [] if analysis.is_current else ["The run has gone on since this was stored."]
+            tables.append(Table(f"Stored by sucx {analysis.kind}", [], rows, notes=notes))
     return tables

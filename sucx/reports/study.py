@@ -91,6 +91,10 @@ class StudyResult:
         return len(self.cells[0].runs)
 
     @property
+    def runs(self) -> list[Run]:
+        return [run for cell in self.cells for run in cell.runs if run is not None]
+
+    @property
     def conditions(self) -> str:
         size = f"{words.plural(self.scenarios, 'scenario')}, {words.plural(self.periods, 'period')}"
         options = f"; {words.settings(self.options)}" if self.options else ""

@@ -5,12 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from sucx.wording import money as money
+
 NOTHING = "-"
-
-
-def money(value: float | None) -> str:
-    # Adding 0.0 turns -0.0 into 0.0.
-    return NOTHING if value is None else f"{round(value, 2) + 0.0:,.2f}"
+MAKER = "Made by sucx"  # in every file that we write, so that we know our own
 
 
 def dollars(value: float) -> str:
@@ -39,6 +37,10 @@ def percent(share: float | None) -> str:
 
 def plural(number: int, noun: str, several: str = "") -> str:
     return f"{number:,} {noun if number == 1 else several or noun + 's'}"
+
+
+def size(scenarios: int, periods: int) -> str:
+    return f"{scenarios:,} x {periods}"
 
 
 def spaced(name: str) -> str:

@@ -8,12 +8,14 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
+from sucx.case import read_bytes
 from sucx.errors import InputError
+from sucx.reports.table import Table, to_text
 from sucx.studies.parsing import parse_study
 from sucx.studies.study import Study
 
 _SHIPPED = files("sucx.studies") / "shipped"
-_LARGEST_FILE = 1_000_000  # bytes
+_LARGEST_FILE = 2**20  # bytes
 
 
 def shipped_names() -> list[str]:
@@ -21,21 +23,26 @@ def shipped_names() -> list[str]:
     return sorted(name.removesuffix(".toml") for name in names if name.endswith(".toml"))
 
 
+def shipped_table() -> str:
+    studies = map(load_study, (Path(str(_SHIPPED / f"{name}.toml")) for name in shipped_names()))
+    rows = [[study.name, study.case, str(len(study.cells)), study.title] for study in studies]
+    return to_text(Table("", ["Study", "Case", "Cells", "Title"], rows, left_columns=4))
+
+
+def is_study_file(source: str | Path) -> bool:
+    return _exists(Path(source)) and not Path(source).is_dir()
+
+
 def study_text(source: str | Path) -> str:
     """The content of a file or, where there is no such file, of the shipped study of that name."""
-    path = Path(source)
-    try:
-        if not path.is_file() and str(source) in shipped_names():
+    if not is_study_file(source):
+        if str(source) in shipped_names():
             return (_SHIPPED / f"{source}.toml").read_text(encoding="utf-8")
-        with path.open("rb") as file:
-            content = file.read(_LARGEST_FILE + 1)
-    except OSError as error:
         raise InputError(
-            f"Cannot read the study {source}: {error.strerror}. Give a TOML file, or one of the "
-            f"shipped studies: {', '.join(shipped_names())}."
-        ) from None
-    if len(content) > _LARGEST_FILE:
-        raise InputError(f"{source} is over 1 MB, which is too large to be a study file.")
+            f"There is no study file {source}. Give a TOML file, or the name of a shipped study: "
+            f"{', '.join(shipped_names())}."
+        )
+    content = read_bytes(source, _LARGEST_FILE)
     wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return content.decode("utf-16" if wide else "utf-8-sig")
@@ -52,7 +59,7 @@ def load_study(source: str | Path, **overrides: Any) -> Study:
     path = Path(source)
     document.setdefault("name", path.stem)
     case = document.get("case")
-    if path.is_file() and isinstance(case, str) and case and _exists(path.parent / case):
+    if is_study_file(path) and isinstance(case, str) and case and _exists(path.parent / case):
         document["case"] = str(path.parent / case)
     for key, value in overrides.items():
         if value is not None:
@@ -63,7 +70,7 @@ def load_study(source: str | Path, **overrides: Any) -> Study:
 def _exists(path: Path) -> bool:
     try:
         return path.exists()
-    except OSError:  # a name that is too long, say; the case reader will report it
+    except OSError:  # a name that is too long, say
         return False
 
 

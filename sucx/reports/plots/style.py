@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from sucx.arrays import Floats
-from sucx.reports.words import printable
+from sucx.reports.words import MAKER, printable
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
@@ -76,16 +76,17 @@ def styled(draw: Callable[Arguments, Drawn]) -> Callable[Arguments, Drawn]:
 @styled
 def render(figure: Figure, file_format: str, dpi: int = 200, salt: str = "sucx") -> bytes:
     """The figure as a file. Its text stays text, and the same figure gives the same bytes."""
-    undated: dict[str, dict[str, Any]] = {
-        "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
-        "pdf": {"CreationDate": None},
+    metadata: dict[str, dict[str, Any]] = {
+        "png": {"Software": MAKER},
+        "svg": {"Creator": MAKER, "Date": None},
+        "pdf": {"Creator": MAKER, "CreationDate": None},
     }
     file = io.BytesIO()
     settings: dict[Any, Any] = {"svg.fonttype": "none", "svg.hashsalt": salt, "pdf.fonttype": 42}
     with mpl.rc_context(settings), warnings.catch_warnings():
         if file_format == "svg":  # the viewer's fonts draw it, not matplotlib's
             warnings.filterwarnings("ignore", "Glyph .* missing from")
-        figure.savefig(file, format=file_format, dpi=dpi, metadata=undated.get(file_format))
+        figure.savefig(file, format=file_format, dpi=dpi, metadata=metadata[file_format])
     return file.getvalue()
 
 

@@ -1,0 +1,79 @@
+"""Reports from Python: of stored runs and studies, and of a `Result` in a notebook."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from sucx.errors import InputError
+from sucx.option_rules import checked_value
+from sucx.reporting.analyses import TIME_LIMIT, with_prices, with_risk
+from sucx.reporting.files import check_replaceable, write_file
+from sucx.reporting.runs import result_run, stored_run
+from sucx.reporting.studies import find_study, study_result
+from sucx.reporting.subjects import Runs, StudyReport
+from sucx.store import Store
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from sucx.result import Result
+
+
+def gather(
+    database: Store, run_ids: Sequence[int], study: str | None, time_limit: float | None
+) -> Runs | StudyReport:
+    if bool(run_ids) == (study is not None):
+        raise InputError("Give run ids or a study: one of the two.")
+    if time_limit is not None:
+        time_limit = checked_value("time_limit", time_limit)
+    if study is not None:
+        return StudyReport(study_result(database, find_study(database, study), time_limit))
+    return Runs([stored_run(database, run_id) for run_id in dict.fromkeys(run_ids)], time_limit)
+
+
+def write_report(
+    path: str | os.PathLike[str],
+    runs: int | Sequence[int] = (),
+    *,
+    study: str | None = None,
+    db: str | os.PathLike[str] = "experiments.db",
+    time_limit: float | None = TIME_LIMIT,
+) -> None:
+    """Write the HTML report of a stored run, of a comparison of several, or of a study.
+
+    `time_limit` is for each evaluation or set of prices that is not in the database.
+    """
+    target = Path(path).expanduser()
+    check_replaceable(target)
+    run_ids = list(runs) if hasattr(runs, "__iter__") else [runs]
+    with Store(db) as database:
+        subject = gather(database, run_ids, study, time_limit)
+    write_file(target, subject.page().encode())
+
+
+def write_result_html(result: Result, path: Path) -> None:
+    check_replaceable(path.expanduser())
+    write_file(path.expanduser(), Runs([result_run(result)], TIME_LIMIT).page().encode())
+
+
+def result_summary_html(result: Result) -> str:
+    from sucx.reports.pages import summary_fragment
+
+    return summary_fragment(result_run(result))
+
+
+def plot_result(result: Result, name: str) -> Figure:
+    from sucx.reports.charts import run_charts
+
+    run = result_run(result)
+    if analyse := {"costs": with_risk, "prices": with_prices}.get(name):
+        run = analyse(run, None)
+    drawings = {chart.name: chart.drawing for chart in run_charts(run)}
+    if name not in drawings:
+        raise InputError(f"This result has no plot {name!r}. It has: {', '.join(drawings)}.")
+    if isinstance(drawing := drawings[name], str):
+        raise InputError(f"The plot {name!r} cannot be drawn. {drawing}")
+    return drawing()

@@ -1,0 +1,90 @@
+"""A sweep from start to end, for the command line and for Python."""
+
+from __future__ import annotations
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sucx.case import Case, load_case
+from sucx.option_rules import checked_value
+from sucx.pools import open_pool
+from sucx.reporting.analyses import TIME_LIMIT
+from sucx.reporting.studies import study_result
+from sucx.reports.study import StudyResult
+from sucx.reports.study_tables import study_records
+from sucx.signals import Interrupts
+from sucx.stopping import Stop
+from sucx.store import Store
+from sucx.studies.progress import show_sweep
+from sucx.studies.reading import load_study
+from sucx.studies.sweep import Watcher, check_solvers, run_sweep
+from sucx.wording import describe_case
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+    PathLike = str | os.PathLike[str]
+
+
+def sweep(
+    study: PathLike,
+    *,
+    db: PathLike,
+    case: Case | PathLike | None = None,
+    scenarios: int | None = None,
+    periods: int | None = None,
+    gap: float | None = None,
+    time_limit: float | None = None,
+    solver: str | None = None,
+    repeats: int | None = None,
+    workers: int | None = None,
+    scheduler: str | Any | None = None,
+    progress: bool = False,
+) -> DataFrame:
+    """Run a study file or a shipped study, and return a row for each of its runs.
+
+    The keywords mirror `sucx sweep`. Ctrl-C ends the sweep, and what it has finished is returned.
+    """
+    from pandas import DataFrame
+
+    overrides: dict[str, Any] = {
+        "case": case,
+        "scenarios": scenarios,
+        "periods": periods,
+        "gap": gap,
+    }
+    overrides |= {"time_limit": time_limit, "solver": solver, "repeats": repeats}
+    with Interrupts() as interrupts:
+        result = sweep_study(study, db, overrides, workers, scheduler, progress, interrupts.stop)
+    return DataFrame(study_records(result))
+
+
+def sweep_study(
+    source: PathLike,
+    db: PathLike,
+    overrides: dict[str, Any],
+    workers: int | None,
+    scheduler: str | Any | None,
+    progress: bool,
+    stop: Stop,
+) -> StudyResult:
+    """Everything that can be checked is checked before the database is touched."""
+    given = overrides.get("case")
+    if given is not None:
+        overrides = overrides | {"case": given.name if isinstance(given, Case) else str(given)}
+    study = load_study(source if isinstance(source, str) else Path(source), **overrides)
+    case = load_case(study.case if given is None else given, study.scenarios, study.periods)
+    check_solvers(study)
+    workers = 1 if workers is None else checked_value("workers", workers)
+    with ExitStack() as stack:
+        pool = None
+        if scheduler is not None or workers > 1:
+            pool = stack.enter_context(open_pool(workers, scheduler))
+        database = stack.enter_context(Store(db, "create"))
+        watcher = Watcher()
+        if progress:
+            watcher = stack.enter_context(show_sweep(f"{study.name} on {describe_case(case)}"))
+        stored = run_sweep(study, case, database, watcher, stop, pool)
+        return study_result(database, stored, 0 if stop.reason else TIME_LIMIT)

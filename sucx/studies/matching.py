@@ -1,0 +1,40 @@
+"""Which stored run stands for a cell: one of the same case content and the same options."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from sucx.options import Options
+from sucx.reports.study import FINISHED
+from sucx.store import Run, Store
+
+
+class RunIndex:
+    def __init__(self, database: Store, case_hash: str) -> None:
+        self._runs: dict[str, list[Run]] = {}
+        for run in database.runs():
+            if run.case_hash == case_hash:
+                self._runs.setdefault(_key(run.options), []).append(run)
+
+    def find(self, options: Options) -> Run | None:
+        """The latest run that finished or, failing that, the latest attempt."""
+        runs = [run for run in self._runs.get(_key(options), ()) if _within(run, options)]
+        finished = [run for run in runs if run.status in FINISHED]
+        return (finished or runs)[-1] if runs else None
+
+    def finished(self, options: Options) -> Run | None:
+        run = self.find(options)
+        return run if run is not None and run.status in FINISHED else None
+
+
+def _key(options: Options) -> str:
+    return replace(options, time_limit=None).to_json()
+
+
+def _within(run: Run, options: Options) -> bool:
+    """Another time limit makes no difference to a run that would have met neither."""
+    if run.options.time_limit == options.time_limit:
+        return True
+    limits = [limit for limit in (run.options.time_limit, options.time_limit) if limit is not None]
+    ended_by_itself = run.status in FINISHED and run.status != "time_limit"
+    return ended_by_itself and run.seconds < min(limits)

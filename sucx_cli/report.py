@@ -1,0 +1,98 @@
+"""sucx report"""
+
+import json
+from pathlib import Path
+
+import click
+
+from sucx_cli.options import db_option, json_option
+
+
+@click.command("report")
+@click.argument("run_ids", metavar="[RUN_ID]...", nargs=-1, type=int)
+@click.option("--study", metavar="NAME", help="Report on a study that `sucx sweep` has run.")
+@db_option
+@json_option
+@click.option(
+    "--format",
+    "text_format",
+    type=click.Choice(["text", "csv", "markdown", "latex"]),
+    help="How to print the tables.  [default: text]",
+)
+@click.option(
+    "--html",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Write the report as one page that opens offline.",
+)
+@click.option(
+    "--figures",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="Write each figure to this folder.",
+)
+@click.option(
+    "--figure-format",
+    type=click.Choice(["png", "svg", "pdf"]),
+    help="The format of those figures.  [default: png]",
+)
+@click.option(
+    "--time-limit",
+    type=float,
+    default=60,
+    show_default=True,
+    metavar="SECONDS",
+    help="For each evaluation or set of prices that a report must compute.",
+)
+def command(
+    run_ids: tuple[int, ...],
+    study: str | None,
+    db: Path,
+    as_json: bool,
+    text_format: str | None,
+    html: Path | None,
+    figures: Path | None,
+    figure_format: str | None,
+    time_limit: float,
+) -> None:
+    """List the runs, show one, compare several, or report on a study.
+
+    With no RUN_ID, --html and --figures take the latest run.
+    """
+    if as_json and text_format:
+        raise click.UsageError("Give --json or --format, not both.")
+    if figure_format and not figures:
+        raise click.UsageError("--figure-format needs --figures DIR.")
+
+    from sucx.errors import InputError
+    from sucx.reporting import files
+    from sucx.reporting.api import gather
+    from sucx.reporting.subjects import RunList, Subject
+    from sucx.store import Store
+
+    def show(subject: Subject) -> None:
+        if as_json:
+            click.echo(json.dumps(subject.json()))
+        elif text_format or not (html or figures):
+            click.echo(subject.written(text_format or "text"), nl=False)
+
+    if html:
+        files.check_replaceable(html := html.expanduser())
+    with Store(db) as database:
+        if not run_ids and study is None:
+            if not (html or figures):
+                return show(RunList(database))
+            if not (runs := database.runs()):
+                raise InputError(f"There is no run in {db} yet. Make one with `sucx run`.")
+            run_ids = (runs[-1].id,)
+            click.echo(f"Reporting on run {run_ids[0]}, the latest.", err=True)
+        subject = gather(database, run_ids, study, time_limit)
+    show(subject)
+    if html:
+        files.write_file(html, subject.page().encode())
+        click.echo(f"Wrote {html}", err=True)
+    if figures:
+        charts, suffix = subject.charts(), figure_format or "png"
+        for line in files.write_figures(figures.expanduser(), subject.stem, charts, suffix):
+            click.echo(line, err=True)
+    return None
