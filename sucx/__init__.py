@@ -8,7 +8,17 @@ __version__ = "0.1.0"
 if TYPE_CHECKING:
     from sucx.analysis_api import evaluate, prices, replicate, value
     from sucx.api import load_run, resume, solve
-    from sucx.case import Case, case_from_tables, load_case, save_case, validate_case
+    from sucx.case import (
+        Case,
+        CaseError,
+        CaseWarning,
+        case_from_tables,
+        case_to_tables,
+        load_case,
+        save_case,
+        validate_case,
+    )
+    from sucx.case.formats import import_case
     from sucx.errors import (
         InputError,
         SolveError,
@@ -18,11 +28,16 @@ if TYPE_CHECKING:
         VerificationError,
     )
     from sucx.options import Options
+    from sucx.reporting import write_report
     from sucx.result import Result
+    from sucx.scenarios import generate_scenarios, reduce_scenarios, scenarios_from_history
     from sucx.stopping import Stop
+    from sucx.studies.api import sweep
 
 __all__ = [
     "Case",
+    "CaseError",
+    "CaseWarning",
     "InputError",
     "Options",
     "Result",
@@ -33,27 +48,54 @@ __all__ = [
     "SucxError",
     "VerificationError",
     "case_from_tables",
+    "case_to_tables",
     "evaluate",
+    "generate_scenarios",
+    "import_case",
     "load_case",
     "load_run",
     "prices",
+    "reduce_scenarios",
     "replicate",
     "resume",
     "save_case",
+    "scenarios_from_history",
     "solve",
+    "sweep",
     "validate_case",
     "value",
+    "write_report",
 ]
 
 # Each name is imported on first use, so that `sucx --help` does not pay for NumPy.
 _HOMES = {
     "analysis_api": ("evaluate", "prices", "replicate", "value"),
     "api": ("load_run", "resume", "solve"),
-    "case": ("Case", "case_from_tables", "load_case", "save_case", "validate_case"),
-    "errors": tuple(name for name in __all__ if name.endswith("Error")),
+    "case": (
+        "Case",
+        "CaseError",
+        "CaseWarning",
+        "case_from_tables",
+        "case_to_tables",
+        "load_case",
+        "save_case",
+        "validate_case",
+    ),
+    "case.formats": ("import_case",),
+    "errors": (
+        "InputError",
+        "SolveError",
+        "SolverUnavailableError",
+        "StoreError",
+        "SucxError",
+        "VerificationError",
+    ),
     "options": ("Options",),
+    "reporting": ("write_report",),
     "result": ("Result",),
+    "scenarios": ("generate_scenarios", "reduce_scenarios", "scenarios_from_history"),
     "stopping": ("Stop",),
+    "studies.api": ("sweep",),
 }
 
 

@@ -34,7 +34,13 @@ NUMBERS: dict[str, tuple[Callable[[float], bool], str]] = {
     "cvar_level": (lambda value: 0 <= value < 1, "a fraction from 0 to below 1 (0.95 is 95%)"),
 }
 CONTROLLER = ("initial_clusters", "alpha", "zeta", "rho")
-ADAPTIVE_ONLY = ("attribute", "clustering", "clusters", "cut_policy", *CONTROLLER)
+CLUSTERING = ("attribute", "clustering", "clusters", *CONTROLLER)
+WITHOUT_EFFECT = {
+    "adaptive": (),
+    "multi": CLUSTERING,
+    "single": CLUSTERING,
+    "extensive": (*CLUSTERING, "cut_policy", "kappa", "subsets"),
+}
 PARTNERS = {"gamma": "subsets", "subset_use": "subsets", "cvar_level": "cvar_weight"}
 
 
@@ -68,9 +74,9 @@ def checked_value(name: str, value: Any) -> Any:
             return value
         wanted = "the address of a Dask scheduler, or a Client"
     else:
-        if not isinstance(value, str | Real | type):
+        if callable(value):
             return value
-        wanted = "an instance of a CutPolicy"
+        wanted = "a function that labels the groups of scenarios"
     hint = _suggestion(value, CHOICES.get(name, ()))
     raise InputError(f"The option {name} must be {wanted}, not {value!r}.{hint}")
 
@@ -79,9 +85,7 @@ def check_combination(changed: Mapping[str, Any]) -> None:
     """Refuse an option that the others would leave without effect."""
     method = changed.get("method", "adaptive")
     for name in changed:
-        if (name in ADAPTIVE_ONLY and method != "adaptive") or (
-            name == "kappa" and method == "extensive"
-        ):
+        if name in WITHOUT_EFFECT[method]:
             raise InputError(
                 f"The option {name} has no effect on the method {method}. "
                 "Leave it out, or use the method adaptive."

@@ -26,7 +26,7 @@ def solve_and_tell(
     solve: Callable[[Stop], Result], db: Path, out: Path | None, as_json: bool
 ) -> None:
     # The handlers come before the library, so that a signal during start-up is a clean stop too.
-    with Interrupts(insist=_quit_at_once) as interrupts:
+    with Interrupts(insist=quit_at_once) as interrupts:
         from sucx.output import check_folder
 
         earlier = check_folder(out.expanduser()) if out else []
@@ -42,7 +42,7 @@ def solve_and_tell(
         sys.exit(3 if result.status == "infeasible" else 4)
 
 
-def _quit_at_once() -> None:
+def quit_at_once() -> None:
     """Each iteration is already committed, and the workers end with their parent."""
     if os.isatty(2):
         os.write(2, SHOW_CURSOR)
@@ -93,3 +93,6 @@ def _summary(result: Result, db: Path) -> str:
         step = "See more: sucx report" if is_done else "Carry on: sucx resume"
         lines += ["", f"{step} {result.run_id}{where}"]
     return "\n".join(lines)
+
+
+_quit_at_once = quit_at_once

@@ -33,7 +33,7 @@ def halves(points, count):
         ({"cvar_weight": 0.5, "cvar_level": 1}, "cvar_level must be a fraction"),
         ({"plain": "no"}, "true or false"),
         ({"scheduler": 8786}, "address of a Dask scheduler"),
-        ({"cut_policy": "multi"}, "instance of a CutPolicy"),
+        ({"cut_policy": "multi"}, "cut_policy must be a function"),
         ({"method": "multi", "clusters": 3}, "clusters has no effect on the method multi"),
         ({"method": "extensive", "kappa": 3}, "kappa has no effect on the method extensive"),
         ({"clusters": 3, "rho": 1}, "rho steers the cluster count"),
