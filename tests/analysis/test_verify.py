@@ -30,7 +30,7 @@ UNIT_RULES = [
     ("minimum down time", [0, 0, 50], ON | {"min_down": 2}, {"min_down": 3}, {}, 3, None),
     ("minimum output", [50], {"p_min": 40}, {"p_min": 43}, {"reserve_down": [10]}, 1, 3),
     ("capacity", [50], {"p_max": 65}, {"p_max": 61}, {"reserve_up": [10], "spinning": [5]}, 1, 4),
-    ("capacity", [50, 0], {"shutdown_ramp": 60}, {"shutdown_ramp": 48}, {}, 1, 2),
+    ("capacity", [9, 0], {"shutdown_ramp": 14}, {"shutdown_ramp": 12}, {"spinning": [5, 0]}, 1, 2),
     ("ramp up", [60], ON | {"ramp_up": 15}, {"ramp_up": 12}, {"reserve_up": [5]}, 1, 3),
     ("ramp up", [50, 60], ON | {"ramp_up": 10}, {"ramp_up": 9}, {"spinning": [5, 0]}, 2, 1),
     ("ramp up", [0, 50], {"startup_ramp": 55}, {"startup_ramp": 50}, {"spinning": [0, 5]}, 2, 5),

@@ -1,0 +1,112 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from sucx.analysis import evaluation, risk
+from sucx.analysis.completion import complete_schedule
+from sucx.analysis.evaluation import evaluate_schedule, real_time_operation
+from sucx.analysis.verify import check_schedule
+from sucx.case import load_case
+from sucx.options import Options
+from sucx.stopping import Stop
+from tests.builders import make_case, make_schedule
+from tests.paths import SMALL
+from tests.random_cases import SEEDS, optimum, random_case
+
+
+def test_one_bus_on_paper():
+    # p = 100, r+ = 20 and r- = 10 cost 2000 + 60 + 20 = 2080 a day ahead.
+    #   wind 20 (0.2): 20 up at 25, 10 shed at 1000    12580
+    #   wind 50 (0.5): nothing                          2080
+    #   wind 80 (0.3): 10 down at -15, 20 spilled       1930
+    case = load_case(SMALL / "one-bus")
+    schedule = make_schedule(case, output=[100], reserve_up=[20], reserve_down=[10], wind=[50])
+    found = evaluate_schedule(case, schedule, Options(cvar_level=0.6))
+    assert found.cost == pytest.approx([12580, 2080, 1930])
+    summary = found.summary()
+    expected = {
+        "expected_cost": 4135,
+        "day_ahead_cost": 2080,
+        "cvar": (12580 + 2080) / 2,
+        "worst_cost": 12580,
+        "expected_unserved_energy": 2,
+        "loss_of_load_probability": 0.2,
+        "expected_spilled_wind": 6,
+        "expected_deployed_up": 4,
+        "expected_deployed_down": 3,
+        "reserve_up_use": 0.2,
+        "reserve_down_use": 0.3,
+        "infeasible_count": 0,
+    }
+    assert {key: summary[key] for key in expected} == pytest.approx(expected)
+    assert list(summary["quantiles"].values()) == [1930, 1930, 2080, 2080, 12580, 12580]
+
+    half = evaluate_schedule(replace(case, period_minutes=30.0), schedule).summary()
+    assert half["expected_unserved_energy"] == pytest.approx(1)
+    assert half["expected_loss_of_load_hours"] == pytest.approx(0.1)
+    assert half["reserve_up_use"] == pytest.approx(0.2)
+
+
+def test_scenarios_that_cannot_be_balanced_are_named_and_leave_no_expected_cost():
+    case = make_case([50, 50], [{"energy_cost": 1}], uncertain_load={0: [[50, 51], [50, 40]]})
+    found = evaluate_schedule(case, make_schedule(case, output=[50, 50]))
+    summary = found.summary()
+    assert found.infeasible_periods.tolist() == [[False, False], [False, True]]
+    assert (summary["expected_cost"], summary["expected_cost_interval"]) == (None, None)
+    assert (summary["infeasible_scenarios"], summary["infeasible_probability"]) == (["s2"], 0.5)
+    assert summary["expected_cost_if_feasible"] == pytest.approx(1100)
+
+    none = evaluate_schedule(case.with_scenarios([1]), make_schedule(case, output=[50, 50]))
+    assert none.summary()["cvar"] is None
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_reference_schedule_costs_the_reference_optimum(seed, monkeypatch):
+    monkeypatch.setattr(evaluation, "BATCH_SIZE", 3)
+    case, best = random_case(seed), optimum(seed)
+    if best is None:
+        return
+    assert evaluate_schedule(case, best.schedule).expected_cost == pytest.approx(best.objective)
+
+    given = ("on", "output", "reserve_up", "reserve_down")
+    filled = complete_schedule(case, {key: 1.0 * getattr(best.schedule, key) for key in given}, "highs")
+    check_schedule(case, filled)
+    if not (len(case.renewables) or len(case.flexible_loads) or case.lines.overload_cost.size):
+        assert evaluate_schedule(case, filled).expected_cost == pytest.approx(best.objective)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:20])
+def test_real_time_flows_balance_every_bus(seed):
+    case, best = random_case(seed), optimum(seed)
+    if best is None or case.is_deterministic:
+        return
+    plan, last = best.schedule, len(case.scenarios) - 1
+    dispatch, flows = real_time_operation(case, plan, np.array([last]), "highs", Stop())
+    load = case.load.copy()
+    load[:, case.scenarios.load_bus] = case.scenarios.load[last]
+    net = (dispatch.shed[0] - load).T
+    for bus, power in (
+        (case.generators.bus, plan.output + dispatch.deployed_up[0] - dispatch.deployed_down[0]),
+        (case.farms.bus, case.scenarios.wind[last] - dispatch.spill[0]),
+        (case.renewables.bus, plan.renewables),
+        (case.flexible_loads.bus, -plan.flexible_loads),
+        (case.lines.from_bus, -flows[0]),
+        (case.lines.to_bus, flows[0]),
+    ):
+        np.add.at(net, bus, power.T)
+    assert np.abs(net).max() < 1e-5
+
+
+def test_the_interval_is_students_for_equal_weights():
+    values = np.array([3.0, 9, 4, 7, 12])
+    expected = stats.t.interval(0.9, 4, values.mean(), stats.sem(values))
+    assert risk.mean_interval(values, np.full(5, 0.2), 0.9) == pytest.approx(expected)
+    assert risk.mean_interval(values[:2], np.array([1.0, 0]), 0.9) is None
+
+
+def test_quantiles_ignore_rounding_and_impossible_scenarios():
+    values, probability = np.arange(11.0), np.append(np.full(10, 0.1), 0)
+    assert [risk.quantile(values, probability, level) for level in (0, 0.8, 1)] == [0, 7, 9]
+    assert risk.cvar(values, probability, 0.75) == pytest.approx((9 + 8 + 7 / 2) / 2.5)
