@@ -60,9 +60,9 @@ def _table(draft: Draft, name: str, findings: Findings) -> Table:
         if form.key == ("name",):
             report_repeated_names(table)
         return table
-    table = empty_table(form, draft.pattern.format(name), findings)
-    table.is_given = name in draft.sheets
-    table.is_readable = not (table.is_given or form.required)
+    is_given = name in draft.sheets
+    table = empty_table(form, draft.pattern.format(name), findings, not (is_given or form.required))
+    table.is_given = is_given
     if form.required and not table.is_given:
         findings.error(table.source, "is missing. Every case needs this table.")
     return table
@@ -121,6 +121,9 @@ def _horizon_and_load(
 def _period_minutes(settings: Settings, horizon: Horizon, findings: Findings) -> float:
     step = horizon.step_minutes
     minutes = settings.numbers.get("period_minutes", step or 60.0)
+    if minutes < 1 / 60:
+        findings.error(settings.source, "period_minutes is below a second. Give it in minutes.")
+        return 60.0
     if step is not None and abs(step - minutes) > 1e-3:
         findings.error(
             settings.source,

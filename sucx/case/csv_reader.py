@@ -1,4 +1,4 @@
-"""CSV files as people save them. A clean one goes through NumPy's C parser."""
+"""CSV files as people save them."""
 
 from __future__ import annotations
 
@@ -9,13 +9,12 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-import numpy as np
-
+from sucx.case.csv_regular import read_regular
 from sucx.case.fields import Field
 from sucx.case.files import StrPath, read_bytes, to_utf8
-from sucx.case.layout import HEAD_ROWS, Row, check_size, filled, find_headings, sheet_from_rows
+from sucx.case.layout import HEAD_ROWS, Row, filled, find_headings, sheet_from_rows
 from sucx.case.problems import CaseError, Findings, refuse
-from sucx.case.sheet import Column, Labels, Sheet, trim, unprotect
+from sucx.case.sheet import Column, Labels, Sheet, unprotect
 
 _DELIMITERS = ",;\t|"
 _HEAD_BYTES = 2**21
@@ -30,11 +29,12 @@ def read_csv(
 ) -> Sheet:
     """The table in a file. `fields` help to find its headings, and say which columns are text."""
     data = to_utf8(read_bytes(path, label=source), source, findings, code_page)
-    check_size(source, data.count(b"\n") - 1, 0)
-    sheet = _read_clean(data, source, fields)
+    sheet = read_regular(data, source, fields)
     if sheet is None:
         delimiter = _find_delimiter(data, source, fields)
         sheet = sheet_from_rows(source, _rows(data, source, delimiter), fields, findings, delimiter)
+    if not sheet.headings:
+        raise refuse(source, "is empty. Give it its headings and data, or delete it.")
     return replace(
         sheet,
         headings=[unprotect(heading) for heading in sheet.headings],
@@ -81,31 +81,3 @@ def _find_delimiter(data: bytes, source: str, fields: Sequence[Field]) -> str:
         return score, width > 1, sum(len(cells) == width for _, cells in head[position:])
 
     return max(_DELIMITERS, key=merit)
-
-
-def _read_clean(data: bytes, source: str, fields: Sequence[Field]) -> Sheet | None:
-    """None unless the headings come first, and every line has all its cells and plain numbers."""
-    stream = io.BytesIO(data)
-    headings = [trim(cell) for cell in stream.readline().decode().split(",")]
-    end = len(data) - (len(data[-1000:]) - len(data[-1000:].rstrip(b"\n")))
-    count = data.count(b"\n", 0, end)
-    if not count or b'"' in data or b"\n#" in data or not all(headings):
-        return None
-    check_size(source, count, len(headings))
-    is_text = [any(f.kind.is_text and f.matches(cell) for f in fields) for cell in headings]
-    if all(is_text) or not any(is_text) or not data[stream.tell() : stream.tell() + 99].strip():
-        return None
-    layout = np.dtype([("", object if text else np.float64) for text in is_text])
-    try:
-        table = np.loadtxt(stream, layout, delimiter=",", comments=None, encoding="utf-8", ndmin=1)
-    except ValueError:
-        return None
-    if len(table) != count:  # empty lines would shift the row numbers
-        return None
-    columns: list[Column] = []
-    for name, text in zip(layout.names or (), is_text, strict=True):
-        labels = Labels.of(table[name].tolist()) if text else None
-        columns.append(
-            table[name] if labels is None else labels.renamed(map(trim, labels.distinct))
-        )
-    return Sheet(source, headings, columns, np.arange(2, count + 2), heading_row=1)

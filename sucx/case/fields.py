@@ -5,6 +5,9 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from enum import Enum
+from functools import lru_cache
+
+PERIOD_SYNONYMS = ("time", "timestamp", "datetime", "hour", "snapshot")
 
 
 class Kind(Enum):
@@ -41,7 +44,15 @@ class Field:
 
     def matches(self, heading: str) -> bool:
         """Whether a heading such as `P max (MW)` means this field."""
-        return fold(heading) in (fold(self.name), fold(self.name + self.unit))
+        return self.fit(heading) > 0
+
+    def fit(self, heading: str) -> int:
+        """3 for the name itself, 2 for another spelling, 1 for another word, and else 0."""
+        if heading == self.name:
+            return 3
+        if fold(heading) in (fold(self.name), fold(self.name + self.unit)):
+            return 2
+        return int(self.kind is Kind.PERIOD and fold(heading) in PERIOD_SYNONYMS)
 
 
 @dataclass(frozen=True)
@@ -54,6 +65,7 @@ class TableFormat:
     required: bool = False
 
 
+@lru_cache(maxsize=1024)
 def fold(heading: str) -> str:
     """A heading without the case, spaces and punctuation in which people differ."""
     return re.sub(r"[\s_\-()\[\]]+", "", heading).casefold()

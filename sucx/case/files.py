@@ -21,6 +21,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
 _BLOCK = 2**22
 
 
@@ -63,21 +66,20 @@ def to_utf8(data: bytes, label: str, findings: Findings, code_page: str | None =
     encoding = _wide_encoding(data)
     if encoding is None:
         data = data.removeprefix(codecs.BOM_UTF8)
-        if not _is_utf8(data):
-            encoding = code_page or "cp1252"
-            if code_page is None:
-                findings.warn(
-                    label,
-                    "is not Unicode, so it was read as Western European (cp1252). If names look "
-                    'wrong, save it as UTF-8, or set e.g. encoding = "cp1250" in case.toml.',
-                )
+        encoding = None if (is_utf8 := _is_utf8(data)) else code_page
+        if not is_utf8 and code_page is None:
+            # Only the offending bytes, since a file that was edited twice may hold both.
+            data = data.decode(errors="surrogateescape").translate(_WESTERN).encode()
+            findings.warn(
+                label,
+                "is not Unicode, so it was read as Western European (cp1252). If names look "
+                'wrong, save it as UTF-8, or set e.g. encoding = "cp1250" in case.toml.',
+            )
     if encoding is not None:
         try:
             data = data.decode(encoding).encode()
         except UnicodeError:
-            raise refuse(
-                label, f"is neither UTF-8 nor valid {encoding}. Save it as UTF-8."
-            ) from None
+            raise refuse(label, f"is not valid {encoding}. Save it as UTF-8.") from None
     if b"\0" in data:
         raise refuse(label, "holds binary data, not text. Is it damaged, or the wrong file?")
     if b"\r" in data:

@@ -10,7 +10,7 @@ from itertools import chain, count, islice
 import numpy as np
 
 from sucx.case import limits
-from sucx.case.fields import Field
+from sucx.case.fields import Field, fold
 from sucx.case.problems import Findings, listing, quote, refuse
 from sucx.case.sheet import Labels, Sheet, trim
 
@@ -58,7 +58,10 @@ def sheet_from_rows(
             message = f"looks like data, but the headings are in row {heading_row}. Move it down."
             findings.error(source, message, number)
 
-    body = _body(source, chain(head[position + 1 :], rows), headings, findings)
+    below = head[position + 1 :]
+    if below and _are_our_units(below[0][1], headings, fields):
+        del below[0]
+    body = _body(source, chain(below, rows), headings, findings)
     numbers, columns = _gather(source, body, len(headings))
     kept = [
         index for index, column in enumerate(columns) if headings[index] or any(column.distinct)
@@ -93,6 +96,18 @@ def _looks_like_data(cells: Sequence[str], headings: Sequence[str]) -> bool:
     return is_full and numbers > 0 and not cells[0].startswith("#")
 
 
+def _are_our_units(cells: Sequence[str], headings: Sequence[str], fields: Sequence[Field]) -> bool:
+    """Whether a row only repeats the units of the format. One that says kW must not be skipped."""
+    units = [
+        next((field.unit for field in fields if field.matches(heading)), "MW")
+        for heading in headings
+    ]
+    return len(cells) <= len(units) and all(
+        fold(cell) in ("", fold(unit), "$" * unit.startswith("$"))
+        for cell, unit in zip(cells, units, strict=False)
+    )
+
+
 def _body(
     source: str, rows: Iterable[Row], headings: list[str], findings: Findings
 ) -> Iterator[Row]:
@@ -103,7 +118,9 @@ def _body(
     )
     short = []
     for number, cells in rows:
-        is_comment = cells[0].startswith("#") and (len(cells) < named or _width(cells) == 1)
+        is_comment = cells[0].startswith(("#", "```")) and (
+            len(cells) < named or _width(cells) == 1
+        )
         if is_comment or cells == headings:  # headings repeat where files were joined
             continue
         if len(cells) != width:
@@ -130,7 +147,7 @@ def _gather(source: str, rows: Iterator[Row], width: int) -> tuple[list[int], li
     numbers: list[int] = []
     positions: list[dict[str, int]] = [defaultdict(count().__next__) for _ in range(width)]
     codes = [[np.zeros(0, dtype=np.int64)] for _ in range(width)]
-    while batch := list(islice(rows, max(_BATCH_CELLS // width, 1))):
+    while batch := list(islice(rows, max(_BATCH_CELLS // width, 64))):
         numbers.extend(number for number, _ in batch)
         check_size(source, len(numbers), width)
         for index, cells in enumerate(zip(*(cells for _, cells in batch), strict=True)):

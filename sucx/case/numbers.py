@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 _FLAGS = {
     **dict.fromkeys(("yes", "y", "true", "t", "on"), 1.0),
@@ -17,11 +17,26 @@ _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}([{group} '’]\d{{3}})+([{mark}]\d*)?")
     for mark, group in (".,", ",.")
 }
-_TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
+_TIDY = str.maketrans("\u2212\u2013－．，\u00a0\u202f\u2009", "---.,   ")
 
 
 class AmbiguousNumberError(ValueError):
     """Nothing shows whether the mark in a number such as 1,234 is a decimal mark."""
+
+
+def without_units(cells: Sequence[str], unit: str) -> Sequence[str]:
+    """Cells such as `$1,200`, `($5)` or `30 MW` as bare numbers, where the unit is the field's."""
+    if not unit or not re.search(r"[$€£(MhW]", "".join(cells)):
+        return cells
+    money = "[$€£]?" if unit.startswith("$") else ""
+    dressed = re.compile(
+        rf"(\()?(-)?{money}\s?([-\d.,][\d.,'\s]*?)\s?(?:{re.escape(unit)}|{money})(?(1)\))"
+    )
+    matches = ((cell, len(cell) < 50 and dressed.fullmatch(cell)) for cell in cells)
+    return [
+        "-" * bool(match[1]) + (match[2] or "") + match[3] if match else cell
+        for cell, match in matches
+    ]
 
 
 def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:

@@ -15,7 +15,7 @@ from sucx.case import limits
 from sucx.case.problems import listing, quote
 from sucx.case.table import Table, show
 
-_COUNT = re.compile(r"\+?(\d{1,9})(?:[.,]0*)?")
+_COUNT = re.compile(r"\+?\d{1,9}([.,]\d*)?(e\+?0*\d)?", re.IGNORECASE)
 _TIME = r"(\d{1,2}):(\d\d)(?::(\d\d))?(?: ?([ap]m))?"
 _CLOCK = re.compile(_TIME, re.IGNORECASE)
 _DATE = re.compile(rf"(\d{{1,4}})[./-](\d\d?)[./-](\d{{1,4}})(?:,?[ T]+{_TIME})?", re.IGNORECASE)
@@ -104,8 +104,7 @@ def _fault(horizon: Horizon) -> str | None:
 def _read(table: Table, horizon: Horizon | None) -> tuple[Floats, bool]:
     """The value of each distinct label, NaN where it has none, and whether they are times."""
     labels = table.text["period"]
-    counts = [_COUNT.fullmatch(label) for label in labels.distinct]
-    values = np.array([float(match[1]) if match else np.nan for match in counts])
+    values = np.array([_count(label) for label in labels.distinct])
     is_timed = False
     if np.isnan(values).any():
         readings = [
@@ -122,6 +121,11 @@ def _read(table: Table, horizon: Horizon | None) -> tuple[Floats, bool]:
         lambda row: f"{quote(labels[row])} is not a period. Write {like}.",
     )
     return values, is_timed
+
+
+def _count(label: str) -> float:
+    value = float(label.replace(",", ".")) if _COUNT.fullmatch(label) else np.nan
+    return value if value.is_integer() else np.nan
 
 
 def _oddness(times: Floats, horizon: Horizon | None) -> tuple[int, int, float]:

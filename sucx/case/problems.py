@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import difflib
 import warnings
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import islice
 
 from sucx.errors import InputError
 
 SHOWN_IN_A_MESSAGE = 50
+_COMPARED = 5000  # names, in looking for a suggestion
 
 
 @dataclass(frozen=True)
@@ -98,9 +100,16 @@ def quote(text: str) -> str:
 
 
 def closest(word: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
-    folded = {choice.casefold()[:60]: choice for choice in choices}
+    folded = {choice.casefold()[:60]: choice for choice in islice(choices, _COMPARED)}
     matches = difflib.get_close_matches(word.casefold()[:60], folded, n=1, cutoff=cutoff)
     return folded[matches[0]] if matches else None
+
+
+def misspelling_of(word: str, choices: Collection[str]) -> str | None:
+    """The choice that `word` is so like that it must be a slip."""
+    letters = sorted(word.casefold())
+    shuffled = (choice for choice in choices if sorted(choice) == letters)
+    return next(shuffled, None) or closest(word, choices, 0.75 if len(word) < 6 else 0.8)
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -11,11 +11,11 @@ from pathlib import Path
 import numpy as np
 
 from sucx.case import limits
-from sucx.case.columns import MISSPELT, read_numbers
+from sucx.case.cells import read_numbers
 from sucx.case.fields import Derived, Field, fold
 from sucx.case.files import read_bytes, to_utf8
 from sucx.case.numbers import decimal_mark
-from sucx.case.problems import Findings, closest, quote, refuse
+from sucx.case.problems import Findings, misspelling_of, quote, refuse
 from sucx.case.schema import FORMAT, SETTINGS
 from sucx.case.sheet import Labels, cell_text
 from sucx.case.table import Table, show
@@ -79,7 +79,7 @@ def _match_keys(source: str, given: Mapping[str, object], findings: Findings) ->
         elif name is not None:
             if value is not None and not (isinstance(value, str) and not value):
                 values[name] = value
-        elif match := closest(key, names.values(), MISSPELT):
+        elif match := misspelling_of(key, names.values()):
             findings.error(source, f"{quote(key)} is not a setting. Did you mean '{match}'?")
         else:
             findings.warn(source, f"{quote(key)} is not a setting, and is ignored.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -65,7 +66,9 @@ class Sheet:
 
 
 def trim(cell: str) -> str:
-    return cell.strip(_PADDING)
+    """Without padding, and with accents in one form: macOS stores them apart from their letters."""
+    cell = cell.strip(_PADDING)
+    return cell if cell.isascii() else unicodedata.normalize("NFC", cell)
 
 
 def protect(text: str) -> str:

@@ -7,7 +7,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from sucx.case.case import Case
+from sucx.case.fields import Kind
 from sucx.case.problems import Findings, listing, quote
+from sucx.case.schema import GENERATORS
 from sucx.case.table import Table, show
 
 _HUGE_PRICE = 1e6  # $/MWh; beside prices of tens, more than this costs the solver its accuracy
@@ -21,6 +23,10 @@ def warn_of_suspect_values(
     _lines(case, tables["lines"])
     if findings.errors:  # the rest looks at the case as a whole, which is then not sound
         return
+    for name, table in tables.items():
+        is_usual = name in ("wind_farms", "scenarios") or (name == "lines" and len(case.buses) == 1)
+        if table.heading_row is not None and not len(table) and not is_usual:
+            findings.warn(table.source, "has headings but no rows.")
     for message in _prices(case):
         findings.warn(settings, message)
     for name, message in _magnitudes(case):
@@ -29,6 +35,11 @@ def warn_of_suspect_values(
 
 def _units(units: Table) -> None:
     output, hours, p_min = units["initial_output"], units["initial_hours"], units["p_min"]
+    for field in GENERATORS.fields:
+        # In a file, a gap in a column of numbers is more often a lost value than a wish for 0.
+        if field.default == 0 and field.kind is not Kind.FLAG and units.heading_row is not None:
+            blank = units.blank[field.name]
+            units.warn(blank & ~blank.all(), field.name, "the cell is empty, and counts as 0.")
     units.warn(hours == 0, "initial_hours", "0 counts as just switched off. Give it a sign.")
     units.warn(
         (hours < 0) & (output > 0),
