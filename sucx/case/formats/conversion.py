@@ -1,0 +1,101 @@
+"""From a source to a checked case, with an account of everything that changed on the way."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from sucx.case import Case, CaseError, CaseWarning, case_from_tables, save_case, write_csv
+from sucx.case.files import StrPath
+from sucx.case.formats.options import ImportOptions
+from sucx.case.problems import listing, shorten
+from sucx.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Source = StrPath | Sequence[StrPath]
+
+
+@dataclass(frozen=True, eq=False)
+class Conversion:
+    case: Case
+    format: str
+    notes: tuple[str, ...]  # rules applied and approximations made
+    dropped: tuple[str, ...]  # what `ignore` let go, with every name
+    history: pd.DataFrame | None  # of forecast errors, where the source has one
+
+    def summary(self) -> str:
+        case = self.case
+        counts = {
+            "units": len(case.generators),
+            "renewables": len(case.renewables),
+            "farms": len(case.farms),
+            "buses": len(case.buses),
+            "lines": len(case.lines),
+            "periods": case.periods,
+            "scenarios": len(case.scenarios),
+        }
+        sizes = ", ".join(f"{kind} {count:,}" for kind, count in counts.items() if count)
+        lines = [f"Read {case.name} ({self.format}): {sizes}."]
+        lines += [f"Note: {note}" for note in self.notes]
+        return "\n".join(lines + [f"Dropped: {part}" for part in self.dropped])
+
+    def save(self, path: StrPath, *, overwrite: bool = False) -> None:
+        """Write the case, and its history beside it."""
+        target = history_beside(path)
+        if self.history is not None and target.exists() and not overwrite:
+            raise InputError(f"{target} already exists. Choose another place, or use --overwrite.")
+        save_case(self.case, path, overwrite=overwrite)
+        if self.history is not None:
+            write_csv(self.history, target)
+
+
+def history_beside(case_path: StrPath) -> Path:
+    """Where the history of forecast errors lies for a case folder or a workbook."""
+    path = Path(case_path)
+    is_workbook = path.suffix.lower() == ".xlsx" and not path.is_dir()
+    return path.with_suffix(".history.csv") if is_workbook else path / "history.csv"
+
+
+def import_case(source: Source, **options: Any) -> Case:
+    """A case from MATPOWER, pglib-uc, Egret, UnitCommitment.jl or RTS-GMLC.
+
+    The keywords are the options of `sucx import`. What is dropped or approximated is issued as a
+    `CaseWarning`, and every note is kept in the case's description.
+    """
+    result = convert(source, **options)
+    doubts = [note for note in result.notes if note.startswith("Approximation")]
+    for doubt in [*doubts, *(f"Dropped: {part}" for part in result.dropped)]:
+        warnings.warn(doubt, CaseWarning, stacklevel=2)
+    return result.case
+
+
+def convert(source: Source, **options: Any) -> Conversion:
+    """Like `import_case`, but the notes and the history are returned along with the case."""
+    from sucx.case.formats.detect import read_source, stem
+    from sucx.case.formats.tables import tables_of
+
+    chosen = ImportOptions.from_keywords(options)
+    paths = [Path(p) for p in ([source] if isinstance(source, str | PathLike) else source)]
+    format_name, draft = read_source(paths, chosen)
+    unmodelled = {what: list(dict.fromkeys(names)) for what, names in draft.unmodelled.items()}
+    if unmodelled and not chosen.ignore:
+        parts = "".join(f"\n  {what}: {listing(names)}" for what, names in unmodelled.items())
+        raise InputError(
+            f"{paths[0]} holds what sucx does not model:{parts}\n"
+            "Use --ignore to import the rest without it."
+        )
+    dropped = [f"{what}: {', '.join(map(shorten, names))}" for what, names in unmodelled.items()]
+
+    tables = tables_of(draft, chosen)
+    account = [f"Imported from {format_name}.", *draft.notes, *(f"Dropped: {d}." for d in dropped)]
+    try:
+        case = case_from_tables(name=stem(paths[0]), description=" ".join(account), **tables)
+    except CaseError as error:
+        raise InputError(f"{paths[0]} does not make a valid case. {error}") from None
+    return Conversion(case, format_name, tuple(draft.notes), tuple(dropped), draft.history)

@@ -1,0 +1,78 @@
+"""The choices that an import leaves to the user."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from dataclasses import dataclass, fields
+from numbers import Integral, Real
+from os import PathLike
+
+from sucx.errors import InputError
+
+SUSCEPTANCE_RULES = ("matpower", "powermodels")
+MAX_SEGMENTS = 1000
+
+# The formats that an option means something to, where that is not all of them.
+_ONLY_FOR = {
+    "segments": ("MATPOWER", "Egret"),
+    "load_profile": ("MATPOWER",),
+    "susceptance": ("MATPOWER",),
+    "exact_balance": ("Egret", "UnitCommitment.jl"),
+    "date": ("RTS-GMLC",),
+    "hours": ("RTS-GMLC",),
+}
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    """Each field is an option of `sucx import`, and a keyword of `import_case`."""
+
+    ignore: bool = False
+    shed_cost: float | None = None
+    reserve_share: float = 1.0
+    reserve_price: float = 0.1
+    deploy_premium: float = 0.1
+    segments: int | None = None
+    load_profile: str | PathLike[str] | None = None
+    susceptance: str | None = None
+    exact_balance: bool = False
+    date: str | datetime.date | None = None
+    hours: int | None = None
+
+    def __post_init__(self) -> None:
+        for name in ("shed_cost", "reserve_share", "reserve_price", "deploy_premium"):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
+                raise InputError(f"{_flag(name)} must be a number of at least 0, not {value!r}.")
+        if self.reserve_share > 1:
+            raise InputError(f"--reserve-share is a fraction up to 1, not {self.reserve_share}.")
+        for name, most in (("segments", MAX_SEGMENTS), ("hours", 366 * 24)):
+            value = getattr(self, name)
+            if value is not None and not (isinstance(value, Integral) and 1 <= int(value) <= most):
+                raise InputError(
+                    f"{_flag(name)} must be a whole number from 1 to {most}, not {value!r}."
+                )
+        if self.susceptance not in (None, *SUSCEPTANCE_RULES):
+            raise InputError(
+                f"--susceptance must be {' or '.join(SUSCEPTANCE_RULES)}, not {self.susceptance!r}."
+            )
+
+    @classmethod
+    def from_keywords(cls, keywords: dict[str, object]) -> ImportOptions:
+        known = [field.name for field in fields(cls)]
+        if unknown := [name for name in keywords if name not in known]:
+            raise InputError(f"Unknown option {unknown[0]!r}. Choose from: {', '.join(known)}.")
+        return cls(**keywords)  # type: ignore[arg-type]
+
+    def check_applies_to(self, format_name: str) -> None:
+        for name, formats in _ONLY_FOR.items():
+            if getattr(self, name) and format_name not in formats:
+                raise InputError(
+                    f"{_flag(name)} is for {' and '.join(formats)} sources, and this one is "
+                    f"{format_name}. Leave it out."
+                )
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

@@ -1,0 +1,104 @@
+"""The tables of an RTS-GMLC folder, and the time series that they point to."""
+
+from __future__ import annotations
+
+import datetime
+import os
+from pathlib import Path, PureWindowsPath
+
+import numpy as np
+import pandas as pd
+
+from sucx.arrays import Floats
+from sucx.case.frames import read_table
+from sucx.errors import InputError
+
+POINTERS = "timeseries_pointers.csv"
+DAY_AHEAD, REAL_TIME = "DAY_AHEAD", "REAL_TIME"
+_POINTER_KEY = ("Simulation", "Category", "Object", "Parameter")
+_DATE = ("Year", "Month", "Day")
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        homes = (path, path / "SourceData", path / "RTS_Data" / "SourceData")
+        found = [home for home in homes if (home / POINTERS).is_file()]
+        if not found:
+            raise InputError(
+                f"{path} is not RTS-GMLC's folder: it has no RTS_Data/SourceData/{POINTERS}. "
+                "For the other formats, give the file."
+            )
+        self.tables = found[0]
+        pointers = read_table(self.tables / POINTERS, text=[*_POINTER_KEY, "Data File"])
+        keys = pointers[list(_POINTER_KEY)].itertuples(index=False, name=None)
+        self._pointers = dict(zip(keys, pointers["Data File"], strict=True))
+        self._hourly: dict[Path, pd.DataFrame] = {}
+
+    def has(self, category: str, name: str, parameter: str, market: str = DAY_AHEAD) -> bool:
+        """Whether a series is named. Real-time files are large, so they must also be there."""
+        pointer = self._pointers.get((market, category, name, parameter))
+        return pointer is not None and (market == DAY_AHEAD or self._locate(pointer).is_file())
+
+    def series(
+        self, category: str, name: str, parameter: str, market: str = DAY_AHEAD
+    ) -> pd.Series:
+        """Hourly means in MW, by time. The pointers' scaling factors are already applied."""
+        if not self.has(category, name, parameter, market):
+            raise InputError(
+                f"{self.tables / POINTERS} has no {market} row for {parameter} of {name}."
+            )
+        path = self._locate(self._pointers[market, category, name, parameter])
+        if path not in self._hourly:
+            self._hourly[path] = _hourly(path)
+        if name not in self._hourly[path]:
+            raise InputError(f"{path} has no column {name!r}, though {POINTERS} points there.")
+        return self._hourly[path][name].rename(str(path))
+
+    def _locate(self, pointer: str) -> Path:
+        """The published pointers differ from the folders in case, so case is ignored."""
+        path = self.tables
+        for part in PureWindowsPath(pointer).parts:
+            if not os.path.exists(path / part) and os.path.isdir(path):  # noqa: PTH110, PTH112
+                part = next(
+                    (p.name for p in path.iterdir() if p.name.lower() == part.lower()), part
+                )
+            path /= part
+        if not Path(os.path.abspath(path)).is_relative_to(os.path.abspath(self.tables / "..")):  # noqa: PTH100
+            raise InputError(f"{self.tables / POINTERS}: {pointer!r} lies outside the data folder.")
+        return path
+
+
+def horizon(series: pd.Series, date: str | datetime.date | None, hours: int) -> pd.DatetimeIndex:
+    if date is None:
+        raise InputError(f"Choose a day of RTS-GMLC with --date. {_extent(series)}")
+    try:
+        day = datetime.date.fromisoformat(str(date))
+        return pd.date_range(day, periods=hours, freq="h")
+    except (ValueError, OverflowError):
+        raise InputError(f"--date {date} is not a day as YYYY-MM-DD. {_extent(series)}") from None
+
+
+def during(series: pd.Series, times: pd.DatetimeIndex) -> Floats:
+    values = series.reindex(times)
+    for time in times[values.isna()]:
+        raise InputError(f"{series.name} has no value for {time:%Y-%m-%d %H:%M}. {_extent(series)}")
+    return values.to_numpy(dtype=float)
+
+
+def _extent(series: pd.Series) -> str:
+    return f"The data run from {series.index[0]:%Y-%m-%d} to {series.index[-1]:%Y-%m-%d}."
+
+
+def _hourly(path: Path) -> pd.DataFrame:
+    table = read_table(path, numbers=[*_DATE, "Period"], others=True)
+    stamp = table["Year"] * 10_000 + table["Month"] * 100 + table["Day"]
+    day = pd.to_datetime(stamp.map("{:.0f}".format), format="%Y%m%d", errors="coerce")
+    period = table["Period"]
+    per_hour = period.max() / 24
+    if not per_hour >= 1 or per_hour % 1:
+        raise InputError(f"{path} needs 24 periods a day, or a multiple of 24.")
+    is_repeat = table.duplicated([*_DATE, "Period"])
+    for row in table.index[day.isna() | (period < 1) | (period % 1 != 0) | is_repeat]:
+        raise InputError(f"{path}, row {row}: the date or the period is wrong, or is a repeat.")
+    time = day + pd.to_timedelta(np.floor((period - 1) / per_hour), unit="h")
+    return table.drop(columns=[*_DATE, "Period"]).groupby(time).mean()

@@ -1,0 +1,118 @@
+"""A history of forecast errors: a row for each day, period and name."""
+
+from __future__ import annotations
+
+import datetime
+import math
+from dataclasses import dataclass
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+
+from sucx.arrays import Floats, Ints
+from sucx.case import read_table
+from sucx.errors import InputError
+
+HistorySource = str | PathLike[str] | pd.DataFrame
+
+_TEXT = ("day", "name")
+_VALUES = ("forecast", "actual", "error", "capacity")
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    place: str
+    names: tuple[str, ...]
+    days: Ints  # rising, and one apart where days follow each other
+    error: Floats  # [day, period, series]: actual minus forecast
+    forecast: Floats | None  # [day, period, series]
+    capacity: Floats  # [series]; NaN where unknown
+
+    def stretches(self, values: Floats, periods: int) -> Floats:
+        """[stretch, period × series]: `values` over the horizon, from the start of each day."""
+        length = math.ceil(periods / values.shape[1])
+        first = np.arange(len(self.days) - length + 1)
+        first = first[self.days[first + length - 1] - self.days[first] == length - 1]
+        if len(first) < 2:
+            raise InputError(
+                f"{self.place} covers the case's {periods} periods fewer than two times. "
+                "Add more days, one after the other."
+            )
+        runs = values[first[:, None] + np.arange(length)].reshape(len(first), -1, values.shape[2])
+        return runs[:, :periods].reshape(len(first), -1)
+
+
+def read_history(source: HistorySource) -> History:
+    if isinstance(source, pd.DataFrame):
+        place, table = "The history", _typed(source)
+    else:
+        place = str(source)
+        table = read_table(source, text=_TEXT, numbers=("period", *_VALUES), optional=_VALUES)
+    given = {name for name in _VALUES if name in table and table[name].notna().any()}
+    if {"forecast", "actual"} <= given:
+        table["error"] = table["actual"] - table["forecast"]
+    elif "error" not in given:
+        raise InputError(f"{place} needs values under forecast and actual, or under error.")
+    for column in given - {"capacity"}:
+        for row in table.index[~np.isfinite(table[column])]:
+            raise InputError(f"{place}, row {row}, column {column}: a number is missing.")
+
+    table["order"] = _day_numbers(table["day"])
+    _check_complete(place, table)
+    table = table.sort_values(["order", "period", "name"])
+    shape = tuple(table[key].nunique() for key in ("order", "period", "name"))
+
+    def grid(column: str) -> Floats:
+        return (
+            table[column].to_numpy().reshape(shape) if column in given else np.full(shape, np.nan)
+        )
+
+    given.add("error")
+    stated = np.fmax.reduce(grid("capacity"), axis=(0, 1))
+    seen = np.maximum(grid("forecast"), grid("forecast") + grid("error")).max(axis=(0, 1))
+    return History(
+        place=place,
+        names=tuple(table["name"][: shape[2]]),
+        days=table["order"].unique(),
+        error=grid("error"),
+        forecast=grid("forecast") if "forecast" in given else None,
+        capacity=np.where(np.isnan(stated), seen, stated),
+    )
+
+
+def _typed(frame: pd.DataFrame) -> pd.DataFrame:
+    for column in {*_TEXT, "period"} - set(frame.columns):
+        raise InputError(f"The history has no column {column!r}.")
+    types = dict.fromkeys(_TEXT, str) | {c: float for c in ("period", *_VALUES) if c in frame}
+    try:
+        return frame[list(types)].astype(types).reset_index(drop=True)
+    except (ValueError, TypeError) as error:
+        raise InputError(f"The history holds something that is not a number: {error}.") from None
+
+
+def _day_numbers(days: pd.Series) -> Ints:
+    """Whole numbers and ISO dates give their own order; other labels follow the file's."""
+    codes, labels = days.factorize()
+    for parse in (int, lambda label: datetime.datetime.fromisoformat(label).toordinal()):
+        try:
+            return np.array([parse(label) for label in labels], dtype=np.int64)[codes]
+        except (ValueError, OverflowError):
+            continue
+    return codes
+
+
+def _check_complete(place: str, table: pd.DataFrame) -> None:
+    for row in table.index[table.duplicated(["order", "period", "name"])]:
+        raise InputError(f"{place}, row {row}: an earlier row has the same day, period and name.")
+    periods = np.unique(table["period"])
+    if periods[0] not in (0, 1) or (np.diff(periods) != 1).any():
+        raise InputError(f"{place}, column period: count each day's periods from 1, with no gap.")
+    names = table["name"].unique()
+    for _, rows in table.groupby("order"):
+        if len(rows) < len(periods) * len(names):
+            counts = rows["name"].value_counts().reindex(names, fill_value=0)
+            raise InputError(
+                f"{place}: on day {rows['day'].iloc[0]}, {counts.idxmin()!r} has {counts.min()} of "
+                f"the {len(periods)} periods. Add the others, or remove that day."
+            )

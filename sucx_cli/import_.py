@@ -1,0 +1,74 @@
+"""`sucx import`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command("import")
+@click.argument("sources", metavar="SOURCE...", nargs=-1, required=True, type=_PATH)
+@click.option("--out", type=_PATH, required=True, metavar="DIR", help="Where to write the case.")
+@click.option("--overwrite", is_flag=True, help="Replace a case that is already there.")
+@click.option("--ignore", is_flag=True, help="Drop and list what sucx does not model.")
+@click.option("--date", metavar="YYYY-MM-DD", help="RTS-GMLC: the first day.")
+@click.option("--hours", type=int, metavar="T", help="RTS-GMLC: the horizon.  [default: 24]")
+@click.option(
+    "--load-profile",
+    type=_PATH,
+    metavar="FILE",
+    help="MATPOWER: a CSV file with a factor, or the system's load, for each hour.",
+)
+@click.option(
+    "--susceptance",
+    metavar="RULE",
+    help="MATPOWER: matpower is 1 / (x ratio), powermodels is x / (r² + x²).  [default: matpower]",
+)
+@click.option(
+    "--segments",
+    type=int,
+    metavar="N",
+    help="Chords for each polynomial cost.  [default: 10 for MATPOWER, 2 for Egret]",
+)
+@click.option(
+    "--exact-balance",
+    is_flag=True,
+    help="Egret, UnitCommitment.jl: allow no priced imbalance a day ahead.",
+)
+@click.option(
+    "--shed-cost",
+    type=float,
+    metavar="PRICE",
+    help="$/MWh of load shed in a scenario.  [default: the source's, or at least 1000]",
+)
+@click.option(
+    "--reserve-share",
+    type=float,
+    metavar="SHARE",
+    help="The share of a unit's range that it offers as reserve.  [default: 1]",
+)
+@click.option(
+    "--reserve-price",
+    type=float,
+    metavar="SHARE",
+    help="The price of reserve, as a share of the unit's marginal cost.  [default: 0.1]",
+)
+@click.option(
+    "--deploy-premium",
+    type=float,
+    metavar="SHARE",
+    help="How much worse than marginal cost deployed reserve is priced.  [default: 0.1]",
+)
+def command(sources: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
+    """Convert SOURCE to a case. The format is detected.
+
+    SOURCE is a MATPOWER .m file, a pglib-uc, Egret or UnitCommitment.jl JSON file (plain or
+    gzipped), or the RTS-GMLC folder. Several UnitCommitment.jl files become scenarios.
+    """
+    from sucx.case.formats import convert
+
+    result = convert(sources, **{key: value for key, value in options.items() if value is not None})
+    result.save(out, overwrite=overwrite)
+    click.echo(f"{result.summary()}\nWrote {out}.")

@@ -1,0 +1,68 @@
+"""`sucx scenarios`."""
+
+from pathlib import Path
+
+import click
+
+
+@click.command("scenarios")
+@click.argument("source", metavar="CASE")
+@click.option("--count", type=int, metavar="N", help="Generate N equally likely scenarios.")
+@click.option("--seed", type=int, default=0, show_default=True, metavar="K", help="Fixes the draw.")
+@click.option(
+    "--history",
+    type=click.Path(path_type=Path),
+    metavar="FILE",
+    help="Draw forecast errors like those in this file.  "
+    "[default: history.csv, if the case has it and no scenarios]",
+)
+@click.option("--reduce", "keep", type=int, metavar="N", help="Keep N weighted scenarios.")
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    required=True,
+    metavar="DIR",
+    help="Where to write the new case.",
+)
+@click.option("--overwrite", is_flag=True, help="Replace a case that is already there.")
+def command(
+    source: str,
+    count: int | None,
+    seed: int,
+    history: Path | None,
+    keep: int | None,
+    out: Path,
+    overwrite: bool,
+) -> None:
+    """Write a copy of CASE with generated scenarios, fewer scenarios, or both."""
+    if count is None and keep is None:
+        raise click.UsageError("Give --count to generate scenarios, or --reduce to keep fewer.")
+    if count is None and history is not None:
+        raise click.UsageError("--history needs --count.")
+
+    from sucx.case import load_case, save_case
+    from sucx.case.formats import history_beside
+    from sucx.scenarios import generate_scenarios, reduce_scenarios, scenarios_from_history
+    from sucx.scenarios.generate import round_scenarios
+
+    case = original = load_case(source)
+    if history is None and case.is_deterministic and history_beside(source).is_file():
+        history = history_beside(source)
+    steps = []
+    if count is not None:
+        if history is None:
+            case = generate_scenarios(case, count, seed)
+        else:
+            case = scenarios_from_history(case, history, count, seed)
+        case = round_scenarios(case)
+        basis = history or f"the case's own {len(original.scenarios):,}"
+        steps.append(f"Drew {count:,} scenarios from {basis} with seed {seed}.")
+    if new_farms := case.farms.name[len(original.farms) :]:
+        steps.append(f"These renewables are now farms: {', '.join(new_farms)}.")
+    if keep is not None:
+        steps.append(f"Reduced {len(case.scenarios):,} scenarios to {keep:,} weighted ones.")
+        case = reduce_scenarios(case, keep, seed)
+    if not (case.generators.reserve_up_max.any() or case.generators.reserve_down_max.any()):
+        steps.append("No unit offers reserve, so only spilling and shedding can balance them.")
+    save_case(case, out, overwrite=overwrite)
+    click.echo("\n".join([*steps, f"Wrote {out}."]))
