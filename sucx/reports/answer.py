@@ -24,7 +24,7 @@ def headlines(run: Run) -> list[Headline]:
             detail = f"objective with CVaR {words.dollars(run.objective)}"
         lines.append(Headline("Expected cost", words.dollars(run.expected_cost), detail))
         bound = "no bound" if run.lower_bound is None else f"bound {words.dollars(run.lower_bound)}"
-        gap = "none" if run.gap is None else words.percent(run.gap)
+        gap = "unknown" if run.gap is None else words.percent(run.gap)
         lines.append(Headline("Proven gap", gap, bound))
     if risk := run.risk:
         tail = f"mean of the dearest {words.percent(1 - risk.level)}"

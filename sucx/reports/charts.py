@@ -69,7 +69,9 @@ def run_charts(run: Run) -> list[Chart]:
 
 
 def comparison_charts(runs: Sequence[Run]) -> list[Chart]:
-    return _charts({"differences": _differences(runs)} | _progress(runs) | {"costs": _costs(runs)})
+    # Runs with less to draw come last, so that each run has one colour in all figures.
+    drawn = sorted(runs, key=lambda run: (run.risk is None, run.log is None))
+    return _charts({"differences": _differences(runs), **_progress(drawn), "costs": _costs(drawn)})
 
 
 def study_charts(study: StudyResult) -> list[Chart]:
@@ -113,7 +115,7 @@ def _progress(runs: Sequence[Run]) -> dict[str, Drawing]:
 
 
 def _costs(runs: Sequence[Run]) -> Drawing:
-    risks = [(run.name, run.risk) for run in runs if run.risk is not None]
+    risks = [(_marked(run.name, run), run.risk) for run in runs if run.risk is not None]
     if risks:
         return partial(risk.cost_distribution, risks)
     reasons = (run.missing["risk"] for run in runs if "risk" in run.missing)
@@ -124,12 +126,14 @@ def _differences(runs: Sequence[Run]) -> Drawing:
     first = next((run for run in runs if run.schedule is not None), runs[0])
     if first.case is None or first.schedule is None:
         return _NO_SCHEDULE
-    aligned = [(run.name, aligned_commitment(first, run)) for run in runs if run is not first]
+    aligned = [
+        (_marked(run.name, run), aligned_commitment(first, run)) for run in runs if run is not first
+    ]
     others = [(name, on) for name, on in aligned if on is not None]
     if not others:
         return f"No other run has a schedule for the units and periods of run {first.id}."
     if all(np.array_equal(on, first.schedule.on) for _, on in others):
-        return f"The commitments are the same as that of run {first.id}."
+        return f"Every schedule that can be compared has the commitment of run {first.id}."
     reference = (f"run {first.id}", first.schedule.on)
     return partial(commitment.differences, first.case, reference, others)
 
@@ -149,9 +153,9 @@ def _subsets(run: Run) -> Drawing:
         others.append((name, distinct[position]))
     if len(others) == 1 and same:
         return "Every subset that was solved has the final commitment."
-    return partial(
-        commitment.differences, run.case, ("the final schedule", run.schedule.on), others
-    )
+    final = ("the final schedule", run.schedule.on)
+    note = "" if run.status == "optimal" else _marked("Final schedule", run)
+    return partial(commitment.differences, run.case, final, others, note)
 
 
 def _study_drawings(

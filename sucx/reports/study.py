@@ -31,7 +31,7 @@ class CellResult:
 
     @property
     def name(self) -> str:
-        return describe(self.position) or "all"
+        return describe(self.position) or "only cell"
 
     @property
     def finished(self) -> list[Run]:

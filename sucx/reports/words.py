@@ -68,7 +68,7 @@ def verdict(status: str, gap: float | None) -> str:
     """How a run ended, with its gap unless that is within the request."""
     if status in ("optimal", "infeasible", "failed"):
         return status
-    return f"{spaced(status)}, " + ("no gap proven" if gap is None else f"gap {percent(gap)}")
+    return f"{spaced(status)}, " + ("gap unknown" if gap is None else f"gap {percent(gap)}")
 
 
 def printable(text: str) -> str:

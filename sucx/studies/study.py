@@ -18,7 +18,7 @@ class Cell:
 
     @property
     def name(self) -> str:
-        return describe(self.position) or "all"
+        return describe(self.position) or "only cell"
 
     def repeat(self, number: int) -> Options:
         """The options of a repeat, counted from 1. Repeats differ in their seed."""

@@ -15,7 +15,7 @@ from sucx.reports import words
 from sucx.reports.plots import style
 from sucx.schedule import Schedule
 
-_UNITS_IN_A_PANEL = 40
+_UNITS_IN_A_PANEL = 45
 _LOADING = LinearSegmentedColormap.from_list("loading", ["#9ccbec", style.BLUE, "#06294a"])
 
 
@@ -25,7 +25,7 @@ def commitment(case: Case, schedule: Schedule) -> Figure:
     units = case.generators
     loading = 100 * schedule.output / np.where(units.p_max > 0, units.p_max, np.inf)
     order = np.lexsort((-loading.sum(axis=0), -schedule.on.sum(axis=0)))
-    if len(units) > 3 * _UNITS_IN_A_PANEL and schedule.on.any():
+    if len(units) > _UNITS_IN_A_PANEL and schedule.on.any():
         order = order[schedule.on.any(axis=0)[order]]
     parts = np.array_split(order, min(3, -(-len(order) // _UNITS_IN_A_PANEL)))
     figure, panels = style.panels(style.heat_map_height(len(parts[0])), columns=len(parts))
@@ -44,7 +44,7 @@ def commitment(case: Case, schedule: Schedule) -> Figure:
 
 @style.styled
 def differences(
-    case: Case, reference: tuple[str, Bools], others: Sequence[tuple[str, Bools]]
+    case: Case, reference: tuple[str, Bools], others: Sequence[tuple[str, Bools]], note: str = ""
 ) -> Figure:
     """A panel for each other commitment, over the units on which any of them differs."""
     reference_name, reference_on = reference
@@ -54,6 +54,9 @@ def differences(
     rows = -(-len(others) // columns)
     height = rows * (style.heat_map_height(len(differing)) + 0.2)
     figure, panels = style.panels(height, rows, columns)
+    if note:
+        figure.suptitle(style.literal(note, 100), fontsize=9, color=style.GREY)
+        figure.set_figheight(height + 0.3)
     meanings = {
         style.PALE: "Off in both",
         "#c3cbd3": "On in both",
@@ -65,7 +68,7 @@ def differences(
         colours = ListedColormap(list(meanings))
         style.heat_map(axes, kind.astype(float), names, cmap=colours, vmin=-0.5, vmax=3.5)
         style.period_axis(axes, case.periods, case.period_minutes, 12 // columns + 2)
-        axes.set_title(style.literal(name))
+        axes.set_title(style.literal(name, 130 // columns))
     for axes in panels[len(others) :]:
         axes.set_visible(False)
     style.legend(figure, [(Patch(color=colour), text) for colour, text in meanings.items()])

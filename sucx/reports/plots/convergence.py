@@ -25,22 +25,34 @@ def convergence(logs: Logs, target: float | None = None) -> Figure:
     figure, (bounds, gaps) = style.panels(3.2, columns=2)
     entries = _bounds(bounds, logs, "seconds")
     proven = [_gap(log) for _, log in logs]
-    positive = np.concatenate([*(gap[gap > 0] for gap in proven), [target] if target else []])
+    hindsight = []
+    if len(logs) == 1 and np.isfinite(proven[0][-1]):
+        # The first schedule often comes late, and until then this is all there is to see.
+        log = logs[0][1]
+        hindsight = [_gap(log.assign(upper_bound=log["upper_bound"].iloc[-1]))]
+    positive = np.concatenate(
+        [*(gap[gap > 0] for gap in proven + hindsight), [target] if target else []]
+    )
     floor = positive.min() / 5 if len(positive) else 1e-6
     for number, ((_, log), gap) in enumerate(zip(logs, proven, strict=True)):
-        look = style.line_style(number)
-        _steps(gaps, log["seconds"], np.maximum(gap, floor), **look)
+        look = style.line_style(number) if len(logs) > 1 else {"color": style.INK}
+        for early in hindsight:
+            faint = _steps(gaps, log["seconds"], np.maximum(early, floor), color="#a9b3bd", lw=1.2)
+            entries.append((faint, "Gap to the final schedule"))
+        line = _steps(gaps, log["seconds"], np.maximum(gap, floor), **look)
+        entries += [(line, "Proven gap")] * (len(logs) == 1)
         if gap[-1] <= 0:  # a logarithmic axis has no place for it
             end = (log["seconds"].iloc[-1], floor)
             gaps.annotate("0", end, xytext=(5, -3), textcoords="offset points", color=look["color"])
     if target:
         entries.append((gaps.axhline(target, color=style.GREY, lw=1, ls=":"), "Gap asked for"))
-    gaps.set(yscale="log", ylabel="Proven gap [%]")
+    gaps.set(yscale="log", ylabel="Gap [%]")
     gaps.set_ylim(floor / 2, max(positive.max(initial=0) * 2, floor * 100))
     gaps.yaxis.set_major_formatter(FuncFormatter(lambda share, _: words.percent(share)[:-1]))
     gaps.yaxis.set_minor_locator(NullLocator())
+    last = max(log["seconds"].max() for _, log in logs)
     for axes in (bounds, gaps):
-        axes.set(xlabel="Time [s]", xlim=(0, 1.04 * max(log["seconds"].max() for _, log in logs)))
+        axes.set(xlabel="Time [s]", xlim=(0, 1.04 * last or 1))
     style.legend(figure, entries)
     return figure
 
@@ -127,5 +139,5 @@ def _shade_phases(panels: Sequence[Axes], log: pd.DataFrame) -> list[tuple[Any, 
         tint = tints[phases.index(phase) % len(tints)]
         for axes in panels:
             span = (iteration.min() - 0.5, iteration.max() + 0.5)
-            entries[phase] = axes.axvspan(*span, color=tint, alpha=0.16, linewidth=0)
+            entries[phase] = axes.axvspan(*span, color=tint, alpha=0.13, linewidth=0)
     return [(patch, f"Phase: {words.spaced(phase)}") for phase, patch in entries.items()]

@@ -37,7 +37,7 @@ def dispatch(case: Case, schedule: Schedule) -> Figure:
             top = top + power
     up, down = schedule.reserve_up.sum(axis=1), schedule.reserve_down.sum(axis=1)
     spinning = schedule.spinning.sum(axis=1)
-    hatched = {"facecolor": "none", "edgecolor": style.VERMILION, "hatch": "//////"}
+    hatched = {"facecolor": (1, 1, 1, 0.55), "edgecolor": style.VERMILION, "hatch": "/////"}
     reserves: list[tuple[str, Floats, Floats, dict[str, Any]]] = [
         ("Reserve up", top, top + up, {"facecolor": style.ORANGE, "alpha": 0.65}),
         ("Reserve down", top - down, top, hatched),

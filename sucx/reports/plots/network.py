@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from sucx.arrays import Floats
@@ -12,8 +11,8 @@ from sucx.reports.congestion import FULL, busiest_lines, line_loading
 from sucx.reports.plots import style
 from sucx.schedule import Schedule
 
-_MOST_LINES = 15
-_MOST_BUSES = 30
+_MOST_LINES = 12
+_MOST_BUSES = 25
 _SAME_PRICE = 0.005  # $/MWh
 
 
@@ -37,28 +36,28 @@ def lines(case: Case, schedule: Schedule) -> Figure:
 @style.styled
 def prices(case: Case, price: Floats) -> Figure:
     """The range of `price[period, bus]` and, if the buses differ, which are dear and cheap."""
-    middle = np.median(price, axis=1)
-    unit = style.literal("Day-ahead price [$/MWh]")
+    middle, low, high = np.nanquantile(price, [0.5, 0, 1], axis=1)
     edges = style.period_edges(case.periods)
-    split = np.ptp(price, axis=1).max() > _SAME_PRICE
+    split = bool((high - low).max() > _SAME_PRICE)
     height = max(2.8, style.heat_map_height(min(len(case.buses), _MOST_BUSES))) if split else 2.6
-    figure, panels = style.panels(height, columns=1 + int(split))
+    figure, panels = style.panels(height, columns=1 + split)
     axes = panels[0]
+    axes.use_sticky_edges = False
     line = axes.stairs(middle, edges, baseline=None, color=style.BLUE, linewidth=1.7, zorder=3)
-    axes.set_ylabel(unit)
+    axes.set_ylabel(style.literal("Day-ahead price [$/MWh]"))
     style.with_commas(axes.yaxis)
     if split:
-        low, high = price.min(axis=1), price.max(axis=1)
         band = axes.stairs(high, edges, baseline=low, fill=True, color=style.SKY, alpha=0.35)
-        axes.use_sticky_edges = False
         style.legend(figure, [(line, "Median bus"), (band, "Cheapest to dearest bus")])
-        chosen = np.argsort(-np.abs(price - middle[:, None]).sum(axis=0))[:_MOST_BUSES]
-        chosen = chosen[np.argsort(-price[:, chosen].mean(axis=0), kind="stable")]
-        names = [case.buses[bus] for bus in chosen]
-        mesh = style.heat_map(panels[1], price[:, chosen], names, cmap=colormaps["viridis"])
-        everyone = len(chosen) == len(case.buses)
-        panels[1].set_ylabel("Bus" if everyone else f"The {len(chosen)} buses furthest from median")
-        figure.colorbar(mesh, label=unit, pad=0.02, aspect=30)
+        premium = price - middle[:, None]
+        ranked = np.argsort(-np.nansum(premium, axis=0), kind="stable")
+        chosen = ranked[np.unique(np.linspace(0, len(ranked) - 1, _MOST_BUSES).round().astype(int))]
+        names, reach = [case.buses[bus] for bus in chosen], np.nanmax(np.abs(premium))
+        colours = {"cmap": "RdBu_r", "vmin": -reach, "vmax": reach}
+        mesh = style.heat_map(panels[1], premium[:, chosen], names, **colours)
+        shown = "Buses" if len(chosen) == len(ranked) else f"{len(chosen)} of {len(ranked):,} buses"
+        panels[1].set_ylabel(f"{shown}, dearest first")
+        figure.colorbar(mesh, label=style.literal("Above the median [$/MWh]"), pad=0.02, aspect=30)
     for axes in panels:
         style.period_axis(axes, case.periods, case.period_minutes, 8)
     return figure

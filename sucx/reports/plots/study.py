@@ -112,8 +112,8 @@ def _finish(
         below[point[0]] = below.get(point[0], 0) + 1
         gap = cell.worst_gap("time_limit")
         axes.annotate(
-            "no gap" if gap is None else words.percent(gap),
-            point,
+            "unknown" if gap is None else words.percent(gap),
+            min((other for _, other, _ in stopped if other[0] == point[0]), default=point),
             xytext=(0, -6 - 10 * below[point[0]]),
             textcoords="offset points",
             ha="center",

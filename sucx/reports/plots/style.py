@@ -48,7 +48,11 @@ _STYLE: dict[Any, Any] = {
     "lines.linewidth": 1.7,
     "lines.markersize": 4.5,
     "legend.frameon": False,
-    "hatch.linewidth": 0.6,
+    "hatch.linewidth": 1.0,
+    "figure.constrained_layout.w_pad": 0.07,
+    "figure.constrained_layout.h_pad": 0.07,
+    "figure.constrained_layout.wspace": 0.05,
+    "figure.constrained_layout.hspace": 0.05,
 }
 
 Arguments = ParamSpec("Arguments")
@@ -108,9 +112,8 @@ def literal(text: str, longest: int = _LONGEST_NAME) -> str:
 def legend(figure: Figure, entries: Sequence[tuple[Any, str]], columns: int = 5) -> None:
     """A legend below the figure."""
     handles: list[Artist] = [handle for handle, _ in entries]
-    longest = max(min(len(label), 60) for _, label in entries)
-    fitting = max(1, int(figure.get_figwidth() / (0.6 + 0.068 * longest)))
-    columns = min(columns, fitting, len(entries))
+    widths = sorted((0.6 + 0.066 * min(len(label), 60) for _, label in entries), reverse=True)
+    columns = int(np.clip((np.cumsum(widths) < figure.get_figwidth()).sum(), 1, columns))
     box = figure.legend(handles, ["-"] * len(entries), loc="outside lower center", ncols=columns)
     # Set afterwards, since matplotlib drops an entry whose label begins with an underscore.
     for text, (_, label) in zip(box.get_texts(), entries, strict=True):
