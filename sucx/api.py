@@ -7,7 +7,6 @@ import os
 from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sucx import engine
@@ -18,6 +17,7 @@ from sucx.options import Options
 from sucx.output import check_folder
 from sucx.progress import show_progress
 from sucx.records import Changes, Checkpoint, Iteration, Listener, Outcome, Subset
+from sucx.resources import user_path
 from sucx.result import Result
 from sucx.signals import Interrupts
 from sucx.stopping import Stop, Stopped
@@ -56,12 +56,14 @@ def solve(
         stop = Stop(chosen.time_limit, parent=stop or stack.enter_context(Interrupts()).stop)
         case = cut_down(case if isinstance(case, Case) else load_case(case), scenarios, periods)
         _check_ahead(chosen, out)
-        label, recorder, path = None if label is None else str(label), None, None
-        if db is not None:
+        if label is not None:  # a shell can pass bytes that are not text
+            label = str(label).encode(errors="replace").decode()
+        recorder, path = None, None
+        if db is not None and str(db) != ":memory:":
             store = stack.enter_context(Store(db, "create"))
             recorder, path = store.start_run(case, chosen, label), store.path.absolute()
         outcome = _run(case, chosen, stop, progress, recorder)
-        run_id = recorder and recorder.run_id
+        run_id = None if recorder is None else recorder.run_id
         return _deliver(Result(case, chosen, outcome, run_id, path, label), recorder, out)
 
 
@@ -90,9 +92,9 @@ def resume(
         if _is_settled(earlier, chosen):
             return _deliver(earlier, None, out)
         stop = Stop(chosen.time_limit, parent=parent)
-        recorder, checkpoint = store.resume_run(run_id, earlier.case, chosen)
+        recorder, checkpoint = store.resume_run(int(run_id), earlier.case, chosen)
         outcome = _run(earlier.case, chosen, stop, progress, recorder, checkpoint)
-        outcome = _with_earlier(outcome, earlier.outcome, chosen)
+        outcome = _with_earlier(outcome, earlier.outcome)
         return _deliver(replace(earlier, options=chosen, outcome=outcome), recorder, out)
 
 
@@ -104,12 +106,13 @@ def load_run(run_id: int, db: PathLike = "experiments.db") -> Result:
 
 def _load(store: Store, run_id: int) -> Result:
     stored, path = store.load(run_id), store.path.absolute()
-    return Result(stored.case, stored.options, stored.outcome, run_id, path, stored.run.label)
+    run = stored.run
+    return Result(stored.case, run.options, stored.outcome, run.id, path, run.label)
 
 
 def _check_ahead(options: Options, out: PathLike | None) -> None:
     if out is not None:
-        check_folder(Path(out).expanduser())
+        check_folder(user_path(out))
     open_solver(options.solver)  # a missing licence should leave no failed run behind
 
 
@@ -158,22 +161,16 @@ def _explained(outcome: Outcome, case: Case, options: Options, stop: Stop) -> Ou
     return replace(outcome, message=reason)
 
 
-def _with_earlier(outcome: Outcome, earlier: Outcome, options: Options) -> Outcome:
-    """What was proven before the stop still holds."""
-    outcome = replace(
+def _with_earlier(outcome: Outcome, earlier: Outcome) -> Outcome:
+    """Add what a checkpoint lacks: the subsets, and the time after the last iteration."""
+    counted = earlier.iterations[-1].seconds if earlier.iterations else 0.0
+    return replace(
         outcome,
+        seconds=outcome.seconds + earlier.seconds - counted,
         subsets=outcome.subsets or earlier.subsets,
         t1_seconds=outcome.t1_seconds or earlier.t1_seconds,
         t2_seconds=outcome.t2_seconds or earlier.t2_seconds,
     )
-    bounds = [each.lower_bound for each in (outcome, earlier) if each.lower_bound is not None]
-    if outcome.status == "infeasible" or not bounds:
-        return outcome
-    ceiling = float("inf") if outcome.objective is None else outcome.objective
-    outcome = replace(outcome, lower_bound=min(max(bounds), ceiling))
-    if outcome.status != "interrupted" and outcome.gap is not None and outcome.gap <= options.gap:
-        return replace(outcome, status="optimal", message="")
-    return outcome
 
 
 def _deliver(result: Result, recorder: Recorder | None, out: PathLike | None) -> Result:

@@ -12,6 +12,7 @@ from sucx.case.case import Case
 from sucx.errors import InputError
 from sucx.options import Options
 from sucx.records import Outcome
+from sucx.resources import user_path
 from sucx.schedule import Schedule
 from sucx.wording import counted, money, percent
 
@@ -135,7 +136,7 @@ class Result:
         if (schedule := self.raw_schedule) is None:
             raise InputError(f"There is no schedule to write: the status is {self.status}.")
         iterations, summary = self.outcome.iterations, self.to_dict()
-        output.write_folder(Path(folder).expanduser(), self.case, schedule, iterations, summary)
+        output.write_folder(user_path(folder), self.case, schedule, iterations, summary)
 
     def plot(self, name: str = "convergence") -> Figure:
         """One figure of the HTML report."""
@@ -147,7 +148,7 @@ class Result:
         """Write the HTML report."""
         from sucx.reporting import write_result_html
 
-        write_result_html(self, Path(path))
+        write_result_html(self, user_path(path))
 
     def _table(self, name: str) -> DataFrame:
         from pandas import DataFrame

@@ -27,7 +27,7 @@ def merge(sources: tuple[Path, ...], db: Path) -> None:
     with Store(db, "create") as target:
         for path in sources:
             with Store(path) as source:
-                if path.expanduser().samefile(target.path):  # as a pattern like *.db will have it
+                if source.path.samefile(target.path):  # as a pattern like *.db will have it
                     click.echo(f"{path}: skipped, since it is the database to merge into")
                     continue
                 merged = maintenance.merge(target, source)

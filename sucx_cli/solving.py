@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from sucx.resources import user_path
 from sucx.signals import Interrupts
 from sucx.stopping import Stop
 
@@ -29,7 +30,7 @@ def solve_and_tell(
     with Interrupts(insist=quit_at_once) as interrupts:
         from sucx.output import check_folder
 
-        earlier = check_folder(out.expanduser()) if out else []
+        earlier = check_folder(user_path(out)) if out else []
         result = solve(interrupts.stop)
         try:
             if out:
@@ -93,6 +94,3 @@ def _summary(result: Result, db: Path) -> str:
         step = "See more: sucx report" if is_done else "Carry on: sucx resume"
         lines += ["", f"{step} {result.run_id}{where}"]
     return "\n".join(lines)
-
-
-_quit_at_once = quit_at_once

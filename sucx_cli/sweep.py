@@ -10,7 +10,7 @@ import click
 
 from sucx.signals import Interrupts
 from sucx_cli import options
-from sucx_cli.solving import _quit_at_once as quit_at_once
+from sucx_cli.solving import quit_at_once
 
 
 @click.command("sweep")

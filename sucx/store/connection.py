@@ -8,10 +8,10 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from pathlib import Path
 from typing import Literal
 
 from sucx.errors import StoreError
+from sucx.resources import user_path
 from sucx.store import migrations
 
 Mode = Literal["read", "write", "create"]
@@ -35,7 +35,7 @@ class Connection:
     """`read` changes nothing, `write` needs the file to exist, and `create` makes it if need be."""
 
     def __init__(self, path: str | os.PathLike[str], mode: Mode) -> None:
-        self.path = Path(path).expanduser()
+        self.path = user_path(path)
         self._lock = threading.RLock()  # a recorder's heartbeat writes from its own thread
         self.is_closed = self._keeps_journal = False
         self._check_path(mode)

@@ -6,6 +6,7 @@ import json
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from numbers import Integral
 from pathlib import Path
 from sqlite3 import Connection as Sqlite
 from typing import Any, Self
@@ -51,10 +52,11 @@ class Store:
 
     def run(self, run_id: int) -> Run:
         with self._reading() as sqlite:
-            if abs(run_id) < 2**63 and (found := reading.runs(sqlite, "id = ?", int(run_id))):
+            is_id = isinstance(run_id, Integral) and 0 < run_id < 2**63
+            if is_id and (found := reading.runs(sqlite, "id = ?", int(run_id))):
                 return found[0]
         raise UnknownRunError(
-            f"There is no run {run_id} in {self.path}. `sucx report` lists the runs."
+            f"There is no run {run_id!r} in {self.path}. `sucx report` lists the runs."
         )
 
     def children(self, run_id: int) -> list[Run]:
@@ -91,7 +93,9 @@ class Store:
     def studies(self) -> list[Study]:
         with self._reading() as sqlite:
             rows = sqlite.execute("SELECT * FROM studies ORDER BY id").fetchall()
-            return [Study(*row[:3], json.loads(row["definition"])) for row in rows]
+            return [
+                Study(**{**dict(row), "definition": json.loads(row["definition"])}) for row in rows
+            ]
 
     def load(self, run_id: int) -> StoredRun:
         with self._reading() as sqlite:
