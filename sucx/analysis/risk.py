@@ -42,7 +42,7 @@ def mean_interval(values: Floats, probability: Floats, confidence: float) -> Int
 
 
 def check_confidence(confidence: float) -> None:
-    if not 0.5 <= confidence < 1:
+    if not (isinstance(confidence, float) and 0.5 <= confidence < 1):
         raise InputError(
-            f"The confidence is {confidence}. Give a share from 0.5 to below 1, such as 0.95."
+            f"The confidence is {confidence!r}. Give a share from 0.5 to below 1, such as 0.95."
         )

@@ -16,6 +16,16 @@ from sucx.records import Incumbent, Outcome
 from sucx.stopping import Stop
 
 MEAN = -1  # in place of a scenario's position
+NO_VALUE: dict[str, Any] = dict.fromkeys(
+    [
+        *(
+            f"{name}{end}"
+            for name in ("vss", "evpi", "stochastic_cost", "perfect_information_cost")
+            for end in ("", "_interval")
+        ),
+        *("vss_reason", "mean_schedule_cost", "mean_scenario_cost"),
+    ]
+)
 _WORTH_A_POOL = 2000  # scenarios × periods × units
 
 

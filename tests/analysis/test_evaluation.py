@@ -71,7 +71,9 @@ def test_the_reference_schedule_costs_the_reference_optimum(seed, monkeypatch):
     assert evaluate_schedule(case, best.schedule).expected_cost == pytest.approx(best.objective)
 
     given = ("on", "output", "reserve_up", "reserve_down")
-    filled = complete_schedule(case, {key: 1.0 * getattr(best.schedule, key) for key in given}, "highs")
+    filled = complete_schedule(
+        case, {key: 1.0 * getattr(best.schedule, key) for key in given}, "highs"
+    )
     check_schedule(case, filled)
     if not (len(case.renewables) or len(case.flexible_loads) or case.lines.overload_cost.size):
         assert evaluate_schedule(case, filled).expected_cost == pytest.approx(best.objective)

@@ -1,0 +1,44 @@
+"""What `evaluate`, `value`, `replicate` and `prices` share."""
+
+from __future__ import annotations
+
+import json
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from sucx.signals import Interrupts
+from sucx.stopping import Stop, Stopped
+
+if TYPE_CHECKING:
+    from sucx.analysis_api.results import Figures
+
+confidence_option = click.option(
+    "--confidence", default=0.95, show_default=True, metavar="SHARE", help="The confidence level."
+)
+time_limit_option = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="The limit for each of the solves."
+)
+
+
+def tables_option(text: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option("--out", type=click.Path(path_type=Path), metavar="DIR", help=text)
+
+
+def run_or_path(text: str) -> int | str:
+    """A whole number is a run's id. A folder with such a name is written `./1`."""
+    return int(text) if text.isdecimal() and len(text) < 100 else text
+
+
+def analyse_and_tell(analyse: Callable[[Stop], Figures], as_json: bool) -> Figures:
+    with Interrupts() as interrupts:
+        try:
+            result = analyse(interrupts.stop)
+        except Stopped:
+            click.echo("Interrupted.", err=True)
+            sys.exit(interrupts.exit_code)
+    click.echo(json.dumps(result.to_dict()) if as_json else repr(result))
+    return result
