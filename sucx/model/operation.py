@@ -31,9 +31,10 @@ class Operation:
 
 def add_operation(program: Program, units: Units, spinning_limits_ramp_down: bool) -> Operation:
     output = program.columns(units.shape, upper=units.p_max)
+    spinning_max = units.spinning_max * units.spinning_is_required
     up, down, spinning = (
         program.columns(units.shape, upper=most, where=most > 0)
-        for most in (units.reserve_up_max, units.reserve_down_max, units.spinning_max)
+        for most in (units.reserve_up_max, units.reserve_down_max, spinning_max)
     )
     return Operation(output, up, down, spinning, spinning * spinning_limits_ramp_down)
 

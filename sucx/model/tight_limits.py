@@ -6,7 +6,7 @@ programming formulations for the unit commitment problem", carried over to `p + 
 
 import numpy as np
 
-from sucx.arrays import Floats
+from sucx.arrays import Bools, Floats
 from sucx.model.commitment import Commitment
 from sucx.model.linear import Linear
 from sucx.model.operation import Operation
@@ -18,17 +18,20 @@ def add_tight_limits(
     program: Program, units: Units, commitment: Commitment, operation: Operation
 ) -> None:
     program.at_most(units.p_min * commitment.on, operation.lowest)
-    _add_capacity(program, units, commitment, operation)
+    used = operation.highest + operation.spinning
+    _add_ceiling(program, units, commitment, used, units.p_max, np.ones(units.shape, dtype=bool))
     _add_descent(program, units, commitment, operation)
     _add_ramps(program, units, commitment, operation)
     _add_first_ramps(program, units, commitment, operation)
-    for reserve, most in (
-        (operation.reserve_up, units.reserve_up_max),
-        (operation.reserve_down, units.reserve_down_max),
-        (operation.spinning, units.spinning_max),
-    ):
-        limit = reachable(units, commitment, units.p_min + most) - units.p_min * commitment.on
-        program.at_most(reserve, limit, where=(most > 0) & (most < units.range))
+    up, down = units.reserve_up_max, units.reserve_down_max
+    _add_room(program, units, commitment, operation.reserve_up, up)
+    _add_room(program, units, commitment, operation.reserve_down, down)
+    _add_room(program, units, commitment, operation.spinning, units.spinning_max)
+    # Around a start or a stop the two reserves share what little room there is. On RTS-96 this
+    # row closes much of the gap that the others leave.
+    narrowest = np.minimum(units.startup_ramp, units.shutdown_ramp) - units.p_min
+    shared = (up + down) * (up > 0) * (down > 0) * (up + down > narrowest)
+    _add_room(program, units, commitment, operation.reserve_up + operation.reserve_down, shared)
 
 
 def reachable(units: Units, commitment: Commitment, level: Floats) -> Linear:
@@ -48,35 +51,53 @@ def _startup_cap(units: Units) -> Floats:
     return units.startup_ramp + units.initial_output * (units.period == 1)
 
 
-def _ascent(units: Units, commitment: Commitment, first: int, last: Floats) -> Linear:
-    """The capacity that is out of reach of a unit which started `first` to `last` periods ago."""
+def _ascent(
+    units: Units, commitment: Commitment, level: Floats, first: int, last: Floats
+) -> Linear:
+    """How far short of `level` a unit is that started `first` to `last` periods ago."""
     lost = Linear.zeros(*units.shape)
     for lag in range(first, units.shape[0]):
-        short = np.maximum(units.p_max - _startup_cap(units) - lag * units.ramp_up, 0)
-        short *= lag <= last
+        ramped = _startup_cap(units) + lag * units.ramp_up
+        short = np.maximum(level - ramped, 0) * (lag <= last)
         if not short.any():
             break
         lost += (short * commitment.starts).lagged(lag)
     return lost
 
 
-def _add_capacity(
-    program: Program, units: Units, commitment: Commitment, operation: Operation
+def _add_ceiling(
+    program: Program,
+    units: Units,
+    commitment: Commitment,
+    used: Linear,
+    level: Floats,
+    where: Bools,
 ) -> None:
-    """Gentile, Morales-España and Ramos (2017), with the ascent of Pan and Guan (2016)."""
-    used = operation.highest + operation.spinning
-    ascent = _ascent(units, commitment, 1, units.min_up - 2.0)
-    program.at_most(used, reachable(units, commitment, units.p_max) - ascent)
+    """`used <= level`, and less while the unit ramps up from a start or is about to stop.
 
-    lost_at_start = np.maximum(units.p_max - _startup_cap(units), 0)
-    lost_at_stop = np.maximum(units.p_max - units.shutdown_ramp, 0)
+    Gentile, Morales-España and Ramos (2017), with the ascent of Pan and Guan (2016).
+    """
+    ascent = _ascent(units, commitment, level, 1, units.min_up - 2.0)
+    program.at_most(used, reachable(units, commitment, level) - ascent, where)
+
+    lost_at_start = np.maximum(level - _startup_cap(units), 0)
+    lost_at_stop = np.maximum(level - units.shutdown_ramp, 0)
     program.at_most(
         used,
-        units.p_max * commitment.on
+        level * commitment.on
         - lost_at_start * commitment.starts
         - np.maximum(lost_at_stop - lost_at_start, 0) * commitment.stops.lagged(-1),
-        where=(units.min_up == 1) & (lost_at_start > 0) & (lost_at_stop > 0),
+        where & (units.min_up == 1) & (lost_at_start > 0) & (lost_at_stop > 0),
     )
+
+
+def _add_room(
+    program: Program, units: Units, commitment: Commitment, reserve: Linear, most: Floats
+) -> None:
+    """A reserve needs room above `p_min`. Where it may take all of that, the capacity row does."""
+    used = units.p_min * commitment.on + reserve
+    limited = reserve.has_terms & (most > 0) & (most < units.range)
+    _add_ceiling(program, units, commitment, used, units.p_min + most, limited)
 
 
 def _add_descent(
@@ -92,7 +113,7 @@ def _add_descent(
             break
         lost += short * commitment.stops.lagged(-1 - lead)
         steps += short > 0
-    lost += _ascent(units, commitment, 0, units.min_up - 1 - steps)
+    lost += _ascent(units, commitment, units.p_max, 0, units.min_up - 1 - steps)
     program.at_most(operation.lowest, units.p_max * commitment.on - lost, where=steps > 1)
 
 

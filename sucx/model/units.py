@@ -32,8 +32,8 @@ class Units:
         room = self.range * (not case.is_deterministic)
         self.reserve_up_max = np.minimum(given.reserve_up_max, room)
         self.reserve_down_max = np.minimum(given.reserve_down_max, room)
-        required = case.spinning_requirement[:, None] > 0
-        self.spinning_max = np.minimum(given.spinning_max, self.range) * required  # [period, unit]
+        self.spinning_max = np.minimum(given.spinning_max, self.range)
+        self.spinning_is_required = case.spinning_requirement[:, None] > 0  # [period, 1]
 
         min_up = whole_periods(given.min_up, hours)
         min_down = whole_periods(given.min_down, hours)
