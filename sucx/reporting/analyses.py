@@ -50,14 +50,10 @@ def _with(
 def _stored(run: Run, kind: str) -> Analysis | None:
     """The latest that is of the run's present schedule and its own scenarios."""
     for analysis in reversed(run.analyses):
-        own_case = analysis.summary.get("case_hash", run.case_hash) == run.case_hash
+        own_case = analysis.summary.get("case_hash") == run.case_hash
         if analysis.kind == kind and analysis.is_current and own_case:
             return analysis
     return None
-
-
-def _array(analysis: Analysis, name: str) -> Floats:
-    return np.array({**analysis.summary, **analysis.arrays}[name], dtype=float)
 
 
 def _risk(run: Run, stop: Stop) -> Risk:
@@ -66,7 +62,7 @@ def _risk(run: Run, stop: Stop) -> Risk:
     assert run.case is not None and run.schedule is not None
     summary: Mapping[str, Any]
     if stored := _stored(run, "evaluate"):
-        summary, costs = stored.summary, _array(stored, "scenario_costs")
+        summary, costs = stored.summary, stored.arrays["cost"]
     else:
         from sucx.analysis.evaluation import evaluate_schedule
 
@@ -91,7 +87,7 @@ def _risk(run: Run, stop: Stop) -> Risk:
 def _prices(run: Run, stop: Stop) -> Floats:
     assert run.case is not None and run.schedule is not None
     if stored := _stored(run, "prices"):
-        return _array(stored, "day_ahead")
+        return np.array(stored.summary["day_ahead"], dtype=float)
     from sucx.analysis.prices import compute_prices
 
     return compute_prices(run.case, run.schedule.on, Options(), stop).day_ahead

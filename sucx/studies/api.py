@@ -7,7 +7,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sucx.case import Case, load_case
+from sucx.case import Case, cut_down, load_case
 from sucx.option_rules import checked_value
 from sucx.pools import open_pool
 from sucx.reporting.analyses import TIME_LIMIT
@@ -19,6 +19,7 @@ from sucx.stopping import Stop
 from sucx.store import Store
 from sucx.studies.progress import show_sweep
 from sucx.studies.reading import load_study
+from sucx.studies.study import Study
 from sucx.studies.sweep import Watcher, check_solvers, run_sweep
 from sucx.wording import describe_case
 
@@ -71,11 +72,7 @@ def sweep_study(
     stop: Stop,
 ) -> StudyResult:
     """Everything that can be checked is checked before the database is touched."""
-    given = overrides.get("case")
-    if given is not None:
-        overrides = overrides | {"case": given.name if isinstance(given, Case) else str(given)}
-    study = load_study(source if isinstance(source, str) else Path(source), **overrides)
-    case = load_case(study.case if given is None else given, study.scenarios, study.periods)
+    study, case = _study_and_case(Path(source), overrides)
     check_solvers(study)
     workers = 1 if workers is None else checked_value("workers", workers)
     with ExitStack() as stack:
@@ -88,3 +85,20 @@ def sweep_study(
             watcher = stack.enter_context(show_sweep(f"{study.name} on {describe_case(case)}"))
         stored = run_sweep(study, case, database, watcher, stop, pool)
         return study_result(database, stored, 0 if stop.reason else TIME_LIMIT)
+
+
+def _study_and_case(source: Path, overrides: dict[str, Any]) -> tuple[Study, Case]:
+    given = overrides.get("case")
+    if given is None:
+        study = load_study(source, **overrides)
+        return study, load_case(study.case, study.scenarios, study.periods)
+    whole = given if isinstance(given, Case) else load_case(given)
+    study = load_study(source, **overrides | {"case": whole.name or "unnamed"})
+    # The file's sizes were chosen for another case, so a smaller one is taken whole.
+    sizes = {"scenarios": len(whole.scenarios), "periods": whole.periods}
+    cuts = {
+        name: wanted
+        for name, present in sizes.items()
+        if (wanted := getattr(study, name)) and (wanted <= present or overrides.get(name))
+    }
+    return study, cut_down(whole, **cuts)

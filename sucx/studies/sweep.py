@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from importlib import import_module
 from typing import Any
 
 from sucx import engine, store
@@ -62,7 +63,7 @@ def run_sweep(
                 stop.check()
                 sweep.solve_here(job)
         elif left:
-            sweep.solve_on(pool.host(_warm, case), left)
+            sweep.solve_on(pool.host(_keep, case), left)
     return store.Study(study_id, study.name, key, definition)
 
 
@@ -86,7 +87,6 @@ class _Sweep:
 
     def solve_here(self, job: Job) -> None:
         self.watcher.job_began(job)
-        _warm(self.case)
         recorder = self._start(job)
         listener = _Both(recorder, self.watcher)
         self._end(job, recorder, _solve(self.case, job.options, listener, self.stop))
@@ -124,15 +124,14 @@ class _Sweep:
         self.watcher.job_ended(job, self.database.run(recorder.run_id))
 
 
-def _warm(case: Case) -> Case:
-    """Import now what a solve imports late, or the first cell's time would include it."""
-    import sklearn.cluster  # noqa: F401
-
+def _keep(case: Case) -> Case:
     return case
 
 
 def _solve(case: Case, options: Options, listener: Listener, stop: Stop) -> Outcome | str:
     """The outcome, or the message of whatever went wrong."""
+    # A solve imports these late, which would count against whichever cell came first.
+    import_module("sklearn.cluster" if options.clustering == "kmeans" else "scipy.cluster")
     try:
         return engine.run(case, options, listener, Stop(options.time_limit, parent=stop))
     except Exception as error:

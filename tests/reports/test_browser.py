@@ -1,0 +1,53 @@
+"""The pages in a real browser: no error, no request, and names that stay text."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+import sucx
+from tests.reports.examples import AWKWARD, awkward_case
+
+OFFLINE = (
+    "--disable-gpu --disable-quic --no-first-run --disable-background-networking "
+    "--disable-component-update --disable-sync"
+)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs playwright")
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (path := next(filter(None, map(shutil.which, names)), None)):
+        pytest.skip("needs Chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        yield driver.chromium.launch(executable_path=path, args=OFFLINE.split(), timeout=300_000)
+
+
+@pytest.mark.parametrize(("subject", "figures"), [("run", 8), ("comparison", 11), ("study", 1)])
+def test_a_page_opens_cleanly(browser, db, subject, figures):
+    path = Path("page.html").absolute()
+    if subject == "study":
+        Path("mine.toml").write_text(f"title = '{AWKWARD}'\n[[cells]]\nname = '{AWKWARD}'")
+        sucx.sweep("mine.toml", case=awkward_case(), db=db)
+        sucx.write_report(path, study="mine")
+    else:
+        sucx.write_report(path, 3 if subject == "run" else [3, 4])
+
+    page, complaints, requests = browser.new_page(), [], []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("request", lambda request: requests.append(request.url))
+    page.goto(path.as_uri(), timeout=300_000)
+    for folded in page.locator("summary").all():
+        folded.click()
+
+    assert complaints == []
+    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+    assert AWKWARD in page.inner_text("header")
+    assert page.locator("b, script").count() == 0
+    drawings = page.locator("figure svg").all()
+    assert len(drawings) >= figures
+    assert all(drawing.bounding_box()["height"] > 100 for drawing in drawings)
+    page.set_viewport_size({"width": 400, "height": 800})
+    assert page.evaluate("document.documentElement.scrollWidth") == 400
