@@ -19,7 +19,7 @@ from typing import Any
 import numpy as np
 
 from sucx.case.case import Case, Farms, Generators, Lines, Offers, Scenarios
-from sucx.case.shapes import GROUPS, expected_arrays, structural_faults
+from sucx.case.shapes import GROUPS, NUMBERS, POINTS, expected_arrays, structural_faults
 from sucx.errors import InputError
 
 _MAGIC = b"SUCXCASE"
@@ -28,8 +28,6 @@ _HEAD = struct.Struct("<8sIQ")
 _CHECKSUM = struct.Struct("<I")
 _TYPES = {"fi": "<f8", "i": "<i8", "b": "|b1"}
 _CLASSES = dict(zip(GROUPS, (Generators, Lines, Farms, Offers, Offers, Scenarios), strict=True))
-_NUMBERS = ("shed_cost", "period_minutes", "spinning_shortfall_cost")
-_POINTS = ("cost_curves", "startup_costs")
 
 
 def case_to_bytes(case: Case) -> bytes:
@@ -78,10 +76,10 @@ def _damaged(cause: str) -> InputError:
 
 def _parts(case: Case) -> Iterator[bytes | memoryview]:
     arrays = {path: _canonical(array, kinds) for path, array, _, kinds in expected_arrays(case)}
-    for group in _POINTS:
+    for group in POINTS:
         for unit, points in getattr(case, group).items():
             arrays[f"{group}.{unit}"] = _canonical(points, "fi")
-    arrays["settings"] = _canonical([getattr(case, name) for name in _NUMBERS], "fi")
+    arrays["settings"] = _canonical([getattr(case, name) for name in NUMBERS], "fi")
     paths = sorted(arrays)
     index = {
         "name": case.name,
@@ -121,10 +119,10 @@ def _assemble(index: dict[str, Any], arrays: dict[str, np.ndarray]) -> Case:
         prefix = f"{group}."
         return {path[len(prefix) :]: a for path, a in arrays.items() if path.startswith(prefix)}
 
-    parts: dict[str, Any] = dict(zip(_NUMBERS, map(float, arrays["settings"]), strict=True))
+    parts: dict[str, Any] = dict(zip(NUMBERS, map(float, arrays["settings"]), strict=True))
     for group, kind in _CLASSES.items():
         parts[group] = kind(name=tuple(index["names"][group]), **under(group))
-    for group in _POINTS:
+    for group in POINTS:
         parts[group] = dict(sorted((int(unit), points) for unit, points in under(group).items()))
     return Case(
         name=str(index["name"]),

@@ -114,7 +114,7 @@ def _probabilities(table: Table, names: Sequence[str], home: Table) -> Floats:
 
 def _rounding(given: Floats) -> float:
     """How far from 1 the sum can be through rounding alone, as in 0.33, 0.33 and 0.33."""
-    decimals = next((n for n in range(2, 12) if (np.round(given, n) == given).all()), 12)
+    decimals = next((n for n in range(2, 12) if np.abs(given.round(n) - given).max() < 1e-15), 12)
     explained = len(given) * 0.5 * 10.0**-decimals
     are_equal = given.min() == given.max() > 0
     return max(min(explained, 0.05 if are_equal else 0.005), 1e-5)

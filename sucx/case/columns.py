@@ -114,10 +114,10 @@ def _read_fields(
         name, column = field.name, known.get(field.name)
         if field.kind.is_text:
             if not isinstance(column, Labels):
-                column = Labels.of(map(cell_text, () if column is None else column.tolist()))
+                column = Labels.of(map(cell_text, [""] * len(table) if column is None else column))
             table.text[name] = column
             if field.default is None and "" in column.distinct:
-                table.error(column.positions_in([""]) == 0, name, "is empty. Fill it in.")
+                table.error(column.positions_in([""]) == 0, name, "the cell is empty. Fill it in.")
         elif column is None:
             table.numbers[name] = np.full(len(table), constant_default(field))
             table.blank[name] = np.ones(len(table), dtype=bool)

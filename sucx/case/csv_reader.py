@@ -54,7 +54,8 @@ def _rows(data: bytes, source: str, delimiter: str) -> Iterator[Row]:
     number = 1
     try:
         for cells in reader:
-            if reader.line_num > number and any(_swallows_rows(cell, delimiter) for cell in cells):
+            spans_lines = reader.line_num > number or (cells and cells[-1].endswith("\n"))
+            if spans_lines and _swallows_rows(cells, delimiter):
                 raise refuse(source, 'opens a quote (") that does not close. Remove it.', number)
             yield number, cells
             number = reader.line_num + 1
@@ -63,8 +64,9 @@ def _rows(data: bytes, source: str, delimiter: str) -> Iterator[Row]:
         raise refuse(source, message, number) from None
 
 
-def _swallows_rows(cell: str, delimiter: str) -> bool:
-    return cell.endswith("\n") and delimiter in cell
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """A cell may hold a line break, but hardly along with a whole row's worth of delimiters."""
+    return any("\n" in cell and cell.count(delimiter) >= max(len(cells) - 1, 1) for cell in cells)
 
 
 def _find_delimiter(data: bytes, source: str, fields: Sequence[Field]) -> str:
@@ -80,4 +82,5 @@ def _find_delimiter(data: bytes, source: str, fields: Sequence[Field]) -> str:
         width = len(head[position][1])
         return score, width > 1, sum(len(cells) == width for _, cells in head[position:])
 
-    return max(_DELIMITERS, key=merit)
+    present = [mark for mark in _DELIMITERS if mark == "," or mark.encode() in data[:_HEAD_BYTES]]
+    return max(present, key=merit) if len(present) > 1 else ","

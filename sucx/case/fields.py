@@ -5,9 +5,10 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 from enum import Enum
-from functools import lru_cache
+from functools import cached_property
 
 PERIOD_SYNONYMS = ("time", "timestamp", "datetime", "hour", "snapshot")
+_PUNCTUATION = re.compile(r"[\s_\-()\[\]]+")
 
 
 class Kind(Enum):
@@ -50,9 +51,13 @@ class Field:
         """3 for the name itself, 2 for another spelling, 1 for another word, and else 0."""
         if heading == self.name:
             return 3
-        if fold(heading) in (fold(self.name), fold(self.name + self.unit)):
-            return 2
-        return int(self.kind is Kind.PERIOD and fold(heading) in PERIOD_SYNONYMS)
+        return self.spellings.get(fold(heading), 0)
+
+    @cached_property
+    def spellings(self) -> dict[str, int]:
+        """The fit of each folded heading."""
+        synonyms = dict.fromkeys(PERIOD_SYNONYMS if self.kind is Kind.PERIOD else (), 1)
+        return synonyms | {fold(self.name): 2, fold(self.name + self.unit): 2}
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,6 @@ class TableFormat:
     required: bool = False
 
 
-@lru_cache(maxsize=1024)
 def fold(heading: str) -> str:
     """A heading without the case, spaces and punctuation in which people differ."""
-    return re.sub(r"[\s_\-()\[\]]+", "", heading).casefold()
+    return _PUNCTUATION.sub("", heading).casefold()

@@ -27,10 +27,8 @@ def filled(rows: Iterable[Row]) -> Iterator[Row]:
 
 def find_headings(head: Sequence[Row], fields: Sequence[Field]) -> tuple[int, int]:
     """The position of the row of headings, and how many of `fields` it names."""
-    scores = [
-        sum(any(field.matches(cell) for cell in set(cells[:200])) for field in fields)
-        for _, cells in head
-    ]
+    folded = [{fold(cell) for cell in _ends(cells) if len(cell) < 80} for _, cells in head]
+    scores = [sum(not row.isdisjoint(field.spellings) for field in fields) for row in folded]
     widths = [_width(cells) for _, cells in head]
     if max(scores):
         best = max(range(len(head)), key=lambda index: (scores[index], widths[index] > 1))
@@ -86,8 +84,13 @@ def check_size(source: str, rows: int, columns: int) -> None:
             raise refuse(source, f"has more than the limit of {limit:,} {what}. Use fewer.")
 
 
+def _ends(cells: list[str]) -> list[str]:
+    """Enough of a row to know the headings by, however many buses it has."""
+    return cells if len(cells) < 200 else cells[:100] + cells[-100:]
+
+
 def _width(cells: Sequence[str]) -> int:
-    return sum(bool(trim(cell)) for cell in cells)
+    return sum(map(bool, map(str.strip, cells)))
 
 
 def _looks_like_data(cells: Sequence[str], headings: Sequence[str]) -> bool:

@@ -15,6 +15,7 @@ from sucx.case import limits
 from sucx.case.problems import listing, quote
 from sucx.case.table import Table, show
 
+_DAY = 1440  # minutes
 _COUNT = re.compile(r"\+?\d{1,9}([.,]\d*)?(e\+?0*\d)?", re.IGNORECASE)
 _TIME = r"(\d{1,2}):(\d\d)(?::(\d\d))?(?: ?([ap]m))?"
 _CLOCK = re.compile(_TIME, re.IGNORECASE)
@@ -68,7 +69,7 @@ def read_horizon(load: Table) -> tuple[Horizon, Ints]:
     values, is_timed = _read(load, None)
     ordered, first = np.unique(values, return_index=True)
     horizon = Horizon([labels.distinct[code] for code in first], ordered, is_timed, load.source)
-    fault = None if np.isnan(values).any() else _fault(horizon)
+    fault = None if np.isnan(values).any() else _fault(horizon) or _wrap(horizon, values)
     if fault and load.is_readable:
         load.findings.error(load.source, fault, column="period")
     if fault or np.isnan(values).any():
@@ -98,6 +99,14 @@ def _fault(horizon: Horizon) -> str | None:
         gaps = [(a + 1, b - 1) for a, b in pairwise(ends) if b - a > 1]
         missing = listing(a if a == b else f"{a} to {b}" for a, b in gaps)
         return f"period {missing} is missing. Count the periods from 1 or 0, with no gap."
+    return None
+
+
+def _wrap(horizon: Horizon, written: Floats) -> str | None:
+    """In 01:00, ..., 23:00, 00:00 the last row may be the first period or the last."""
+    is_whole_day = horizon.values[-1] <= _DAY == len(horizon) * (horizon.step_minutes or 0)
+    if is_whole_day and (np.diff(written) < 0).sum() == 1 and written[-1] < written[0]:
+        return "the times of day run past midnight, so their order is unclear. Add the dates."
     return None
 
 

@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import fields
+from numbers import Real
 
 import numpy as np
 
 from sucx.case.case import Case
 
 GROUPS = ("generators", "lines", "farms", "renewables", "flexible_loads", "scenarios")
+NUMBERS = ("shed_cost", "period_minutes", "spinning_shortfall_cost")
+POINTS = ("cost_curves", "startup_costs")
 
 
 def expected_arrays(case: Case) -> Iterator[tuple[str, object, tuple[int, ...], str]]:
@@ -39,6 +42,9 @@ def structural_faults(case: Case) -> Iterator[str]:
     if np.ndim(case.load) != 2 or not len(case.load):
         yield "load must have a row for each period, at least one, and a column for each bus."
         return
+    for name in NUMBERS:
+        if not isinstance(getattr(case, name), Real):
+            yield f"{name} must be a number."
     for path, array, shape, kinds in expected_arrays(case):
         if not isinstance(array, np.ndarray) or array.dtype.kind not in kinds:
             what = {"i": "whole numbers", "b": "booleans", "fi": "numbers"}[kinds]
@@ -53,7 +59,7 @@ def structural_faults(case: Case) -> Iterator[str]:
             yield f"the names of the {group} must be text."
         elif group in ("buses", "scenarios") and len(set(names)) < len(names):
             yield f"the names of the {group} must differ from each other."
-    for group in ("cost_curves", "startup_costs"):
+    for group in POINTS:
         for unit, points in getattr(case, group).items():
             if unit not in range(len(case.generators)):
                 yield f"{group} has the key {unit!r}, which is not the position of a unit."
