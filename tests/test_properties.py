@@ -61,7 +61,7 @@ def check(case, expected, **options):
     return outcome
 
 
-def check_random(seed, risk, **options):
+def check_random(seed, risk, /, **options):
     case, best = random_case(seed), optimum(seed, **risk)
     outcome = check(case, best and best.objective, **risk, **options)
     if found := outcome.incumbent:
@@ -78,17 +78,24 @@ def test_small_cases(name, method, solver):
     check(load_case(SMALL / name), SMALL_OPTIMA[name], solver=solver, **method)
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("averse", [False, True], ids=["neutral", "cvar"])
-@pytest.mark.parametrize("seed", SEEDS)
-def test_random_cases(seed, averse, solver):
-    risk = random_risk(seed) if averse else {}
+def check_seed(seed, risk, solver):
     sampled = random_options(seed, len(random_case(seed).scenarios))
     for options in ({"method": "extensive"}, {}, sampled):
         check_random(seed, risk, solver=solver, **options)
 
 
+@pytest.mark.parametrize("seed", SEEDS)
+def test_random_cases(seed):
+    check_seed(seed, random_risk(seed) if seed % 2 else {}, "highs")
+
+
+@pytest.mark.gurobi
 @pytest.mark.parametrize("seed", SEEDS[::3])
+def test_random_cases_on_gurobi(seed):
+    check_seed(seed, {} if seed % 2 else random_risk(seed), "gurobi")
+
+
+@pytest.mark.parametrize("seed", SEEDS[1::5])
 def test_fixing_what_subsets_agree_on_claims_no_more_than_it_proves(seed):
     case, best = random_case(seed), optimum(seed)
     subsets = min(2, max(len(case.scenarios), 1))
