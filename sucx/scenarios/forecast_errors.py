@@ -1,4 +1,4 @@
-"""Forecast errors like those of a history (after Pinson, Madsen, Nielsen and others, 2009)."""
+"""Forecast errors like those of a history."""
 
 from __future__ import annotations
 

@@ -22,7 +22,7 @@ _HARMLESS = {
 
 
 def add_generator(draft: Draft, name: str, node: Node, segments: int) -> None:
-    kind = node.text("generator_type")
+    kind = node.text("generator_type").strip().lower()
     if kind == "thermal":
         draft.add_unit(_unit(draft, name, node, segments))
     elif kind in ("renewable", "virtual"):

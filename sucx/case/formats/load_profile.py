@@ -33,6 +33,8 @@ def load_factors(path: StrPath, system_load: float) -> Floats:
         if "load" in table and system_load <= 0:
             raise InputError(f"{path}: the case has no load that could be scaled to these values.")
         factors = (table["factor"] if "factor" in table else table["load"] / system_load).to_numpy()
+    if not len(factors):
+        raise InputError(f"{path} is empty. Give it a factor for each hour.")
     for hour in np.flatnonzero(~((factors >= 0) & (factors <= LARGEST_FACTOR))):
         raise InputError(
             f"{path}: hour {hour + 1} has {factors[hour]:g} times the case's load. Give factors "

@@ -40,7 +40,7 @@ def read(path: Path, options: ImportOptions) -> Draft:
     draft = Draft.sized(str(path), len(times), len(buses) + len(plants))
     shares = buses["MW Load"] / buses.groupby("Area")["MW Load"].transform("sum")
     for bus, area, share in zip(buses["Bus ID"], buses["Area"], shares, strict=True):
-        draft.add_load(bus, share * during(area_load[area], times))
+        draft.add_load(bus, (share * during(area_load[area], times)).round(6))
 
     spinning_minutes = _add_reserves(draft, folder, times)
     for plant in plants:
@@ -96,7 +96,7 @@ def _unit(plant: Row, spinning_minutes: float) -> Unit:
         bus=plant["Bus ID"],
         p_min=p_min,
         p_max=p_max,
-        curve=np.column_stack([output, price * fuel + plant["VOM"] * output]),
+        curve=np.column_stack([output, price * fuel + plant["VOM"] * output]).round(9),
         initial_hours=max(np.ceil(plant["Min Up Time Hr"]), 1.0),
         initial_output=p_min,
         ramp_up=ramp,
@@ -106,7 +106,7 @@ def _unit(plant: Row, spinning_minutes: float) -> Unit:
         min_up=plant["Min Up Time Hr"],
         min_down=plant["Min Down Time Hr"],
         spinning_max=spinning_minutes * plant["Ramp Rate MW/Min"],
-        startup_steps=np.add(steps, [0, plant["Non Fuel Start Cost $"]]),
+        startup_steps=np.add(steps, [0, plant["Non Fuel Start Cost $"]]).round(9),
         shutdown_cost=plant["Non Fuel Shutdown Cost $"],
     )
 

@@ -1,0 +1,122 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from sucx.case import check_case
+from sucx.errors import InputError
+from sucx.scenarios import scenarios_from_history
+from tests.builders import make_case
+
+
+def history(days=120, periods=24, **series):
+    """Each keyword is a name, and maps column names to arrays [day, period]."""
+    day, period = np.indices((days, periods)).reshape(2, -1) + 1
+    return pd.concat(
+        pd.DataFrame(
+            {"day": day, "period": period, "name": name}
+            | {key: np.broadcast_to(x, (days, periods)).ravel() for key, x in columns.items()}
+        )
+        for name, columns in series.items()
+    )
+
+
+def persistent(seed, days=120, periods=24):
+    """Standard normal errors that last through the day."""
+    random = np.random.default_rng(seed)
+    return 0.9 * random.normal(size=(days, 1)) + 0.436 * random.normal(size=(days, periods))
+
+
+def plants(*maxima, periods=24):
+    return make_case([50] * periods, [{}], renewables=[{"maximum": x} for x in maxima])
+
+
+def test_named_renewables_become_farms_with_errors_like_the_past():
+    common = persistent(1)
+    past = history(
+        r1={"error": 5 * common - 2, "capacity": 100}, r3={"error": -3 * common, "capacity": 90}
+    )
+    case = scenarios_from_history(plants(40, 7, 60), past, 3000, seed=2)
+    check_case(case)
+    assert (case.farms.name, case.renewables.name) == (("r1", "r3"), ("r2",))
+    assert case.farms.capacity.tolist() == [100, 90]
+    first, third = case.scenarios.wind.T
+    assert first.mean(axis=1) == pytest.approx(38 + 5 * common.mean(axis=0), abs=0.4)
+    assert first.std(axis=1) == pytest.approx(5 * common.std(axis=0), rel=0.06)
+    assert np.corrcoef(first[0], third[0])[0, 1] < -0.99
+    assert np.corrcoef(first[0], first[9])[0, 1] == pytest.approx(
+        np.corrcoef(common.T)[0, 9], abs=0.04
+    )
+
+
+def test_errors_depend_on_the_level_of_the_forecast():
+    forecast = np.random.default_rng(0).uniform(0, 100, (120, 24))
+    forecast[:, :6] = 0
+    actual = (forecast * (1 + 0.1 * persistent(1))).clip(0, 100)
+    past = history(r1={"forecast": forecast, "actual": actual})
+    case = scenarios_from_history(plants([0] * 6 + [10] * 9 + [60] * 9), past, 2000)
+    wind = case.scenarios.wind[:, :, 0]
+    assert case.farms.capacity.tolist() == [100]
+    assert not wind[:, :6].any()
+    assert wind[:, 6:15].std() == pytest.approx(1, rel=0.25)
+    assert wind[:, 15:].std() == pytest.approx(6, rel=0.25)
+    assert np.corrcoef(wind[:, 8], wind[:, 20])[0, 1] > 0.6
+
+
+def test_output_stays_between_nothing_and_capacity():
+    past = history(r1={"error": 50 * persistent(1), "capacity": 60})
+    wind = scenarios_from_history(plants(40), past, 200).scenarios.wind
+    assert (wind.min(), wind.max()) == (0, 60)
+
+
+def test_a_bus_gets_uncertain_load_and_other_farms_stay_uncertain():
+    wind = [[[10, 0]], [[30, 100]]]
+    case = make_case([50], [{}], farms=[{}, {}], wind=wind, probability=[3, 1])
+    past = history(periods=1, b1={"error": 4}, w1={"error": -1})
+    drawn = scenarios_from_history(case, past, 500).scenarios
+    assert (drawn.load == 54).all()
+    assert (drawn.wind[:, 0, 0] == 14).all()
+    assert drawn.wind[:, 0, 1].mean() == pytest.approx(25, abs=6)
+
+
+def test_a_long_horizon_uses_only_days_that_follow_each_other():
+    past = history(days=5, b1={"error": np.array([[1], [2], [30], [4], [5]])})
+    past["day"] = past["day"].map({1: 1, 2: 2, 3: 7, 4: 10, 5: 11})
+    load = scenarios_from_history(plants(periods=30), past, 300).scenarios.load[:, :, 0]
+    assert (load[:, 0].min(), load[:, 0].max()) == (51, 54)
+    assert load[:, 29] == pytest.approx(load[:, 0] + 1)
+
+
+def test_a_file_in_any_order_and_dialect_gives_the_same(tmp_path):
+    past = history(days=9, b1={"error": persistent(1, days=9).round(2)})
+    path = tmp_path / "past.csv"
+    saved = past.sample(frac=1, random_state=0).rename(columns=str.title)
+    saved.to_csv(path, sep=";", decimal=",", index=False, encoding="utf-16")
+    one, other = (scenarios_from_history(plants(), x, 5).scenarios.load for x in (past, path))
+    assert one.std() > 0
+    assert np.array_equal(one, other)
+
+
+@pytest.mark.parametrize(
+    ("past", "message"),
+    [
+        (history(x={"error": 1}), "'x' is no farm, renewable or bus"),
+        (history(r1={"error": 1}), "needs a capacity"),
+        (history(b1={"actual": 1}), "forecast and actual, or under error"),
+        (history(b1={"error": 1}).iloc[:0], "forecast and actual, or under error"),
+        (history(b1={"error": 1}).iloc[1:], "on day 1, 'b1' has 23 of the 24"),
+        (history(b1={"error": 1}).iloc[[0, 0]], "row 1: an earlier row"),
+        (history(days=1, b1={"error": 1}), "fewer than two times"),
+        (history(periods=96, b1={"error": 1}), "96 periods a day"),
+        (history(b1={"error": [1] * 23 + [np.nan]}), "row 23, column error"),
+        (history(b1={"error": "high"}), "not a number"),
+    ],
+)
+def test_a_history_that_cannot_be_used_says_why(past, message):
+    with pytest.raises(InputError, match=message):
+        scenarios_from_history(plants(40), past, 5)
+
+
+def test_a_price_is_not_lost_in_silence():
+    case = make_case([50] * 24, [{}], renewables=[{"maximum": 9, "price": -20}])
+    with pytest.raises(InputError, match="minimum or a price"):
+        scenarios_from_history(case, history(r1={"error": 1, "capacity": 9}), 5)
