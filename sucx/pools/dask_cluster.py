@@ -52,7 +52,13 @@ class Cluster:
 
     def close(self) -> None:
         if self._owned:
-            self.client.close()
+            # A client that is trying to reconnect logs a traceback when it is closed.
+            log = logging.getLogger("distributed.client")
+            was_disabled, log.disabled = log.disabled, True
+            try:
+                self.client.close()
+            finally:
+                log.disabled = was_disabled
 
     def _mind_emptiness(self, now: float) -> None:
         if self._threads:
@@ -112,7 +118,8 @@ def plain_errors() -> Iterator[None]:
             "look at their logs, and give them more."
         ) from error
     except Exception as error:
+        cause = getattr(error, "reason", None) or f"{type(error).__name__}: {error}"
         raise SolveError(
-            f"The Dask cluster failed ({type(error).__name__}: {error}). "
+            f"The Dask cluster failed ({cause}). "
             "Check that its scheduler is still running, and look at its log."
         ) from error

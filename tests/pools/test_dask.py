@@ -12,8 +12,8 @@ import sucx
 from sucx.errors import InputError, SolveError
 from sucx.pools import open_pool
 from sucx.stopping import Stop, Stopped
-from tests.pools.scripts import running
-from tests.pools.tasks import Tally, add, hang, meet, wait_until
+from tests.pools.scripts import ending, running
+from tests.pools.tasks import Tally, add, meet, wait_until
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
@@ -118,14 +118,35 @@ def test_a_cluster_without_workers_does_not_hang(empty_cluster, monkeypatch, cap
             service.map(add, [(1,)], Stop())
 
 
-def test_a_lost_scheduler_is_explained(empty_cluster, tmp_path, monkeypatch):
-    monkeypatch.setattr("sucx.pools.dask_cluster.CONNECT_SECONDS", 2)
-    with open_pool(1, empty_cluster.scheduler_address) as pool, ThreadPoolExecutor() as threads:
-        run = threads.submit(pool.host(Tally).map, hang, [(tmp_path,)], Stop(100))
-        wait_until(lambda: len(empty_cluster.scheduler.tasks) == 2)
-        empty_cluster.close()
-        with pytest.raises(SolveError, match="scheduler is still running"):
-            run.result()
+def test_a_killed_scheduler_gets_one_message():
+    script = """
+        import time
+        from distributed import LocalCluster
+        cluster = LocalCluster(
+            n_workers=0, host="127.0.0.1", dashboard_address=None, silence_logs=50,
+            scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        )
+        print(cluster.scheduler_address, flush=True)
+        while len(cluster.scheduler.tasks) < 2:
+            time.sleep(0.01)
+        print("has a task", flush=True)
+        time.sleep(600)
+    """
+    with running(script) as scheduler:
+        script = f"""
+            from sucx.errors import SolveError
+            try:
+                with open_pool(1, {scheduler.stdout.readline().strip()!r}) as pool:
+                    pool.host(int).map(print, [()], Stop(100))
+            except SolveError as error:
+                print(error)
+        """
+        with running(script) as driver:
+            assert scheduler.stdout.readline() == "has a task\n"
+            scheduler.kill()
+            _, output = ending(driver)
+    assert "scheduler is still running" in output
+    assert "Traceback" not in output
 
 
 def test_an_unreachable_scheduler_is_explained(monkeypatch):
