@@ -1,12 +1,15 @@
 import csv
 import json
+import os
 import shutil
+import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
 import sucx
-from tests.commands import answer, invoke, query
+from tests.commands import SUCX, answer, invoke, query
 from tests.paths import SMALL
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
@@ -142,3 +145,19 @@ def test_a_misspelt_command_gets_a_suggestion():
     done = invoke("reprot")
     assert done.exit_code == 2
     assert "Did you mean 'report'" in done.stderr
+
+
+def test_a_terminal_gets_a_live_display_and_its_cursor_back():
+    screen, terminal = os.openpty()
+    environment = os.environ | {"TERM": "xterm", "COLUMNS": "80", "PYTHONUTF8": "1"}
+    command = [*SUCX, "run", ONE_BUS, "--gap", "1e-9", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as run:
+        os.close(terminal)
+        shown = b""
+        with open(screen, "rb", buffering=0) as stream, suppress(OSError):  # how a terminal ends
+            while chunk := stream.read(4096):
+                shown += chunk
+        assert json.load(run.stdout)["status"] == "optimal"
+    assert b"Ctrl-C stops" in shown
+    assert b"2,165.00" in shown
+    assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l")
