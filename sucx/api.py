@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any
 
 from sucx import engine
 from sucx.backends import open_solver
-from sucx.case import Case, cut_down, load_case
+from sucx.case import Case, check_case, cut_down, load_case
 from sucx.errors import InputError, SolveError, StoreError, SucxError, VerificationError
+from sucx.listeners import Callback, Relay
 from sucx.options import Options
 from sucx.output import check_folder
 from sucx.progress import show_progress
-from sucx.records import Changes, Checkpoint, Iteration, Listener, Outcome, Subset
+from sucx.records import Checkpoint, Iteration, Listener, Outcome
 from sucx.resources import user_path
 from sucx.result import Result
 from sucx.signals import Interrupts
@@ -54,7 +55,7 @@ def solve(
     chosen = Options.from_keywords(options)
     with ExitStack() as stack:
         stop = Stop(chosen.time_limit, parent=stop or stack.enter_context(Interrupts()).stop)
-        case = cut_down(case if isinstance(case, Case) else load_case(case), scenarios, periods)
+        case = cut_down(_valid_case(case), scenarios, periods)
         _check_ahead(chosen, out)
         if label is not None:  # a shell can pass bytes that are not text
             label = str(label).encode(errors="replace").decode()
@@ -104,6 +105,13 @@ def load_run(run_id: int, db: PathLike = "experiments.db") -> Result:
         return _load(store, run_id)
 
 
+def _valid_case(source: Case | PathLike) -> Case:
+    if not isinstance(source, Case):
+        return load_case(source)
+    check_case(source)  # it may have been changed since it was read
+    return source
+
+
 def _load(store: Store, run_id: int) -> Result:
     stored, path = store.load(run_id), store.path.absolute()
     run = stored.run
@@ -135,10 +143,10 @@ def _run(
         with ExitStack() as stack:
             display = Listener()
             if callable(progress):
-                display = _Callback(progress)
+                display = Callback(progress)
             elif progress:
                 display = stack.enter_context(show_progress(case, options, stop))
-            outcome = engine.run(case, options, _Relay(recorder, display), stop, checkpoint)
+            outcome = engine.run(case, options, Relay(recorder, display), stop, checkpoint)
             return _explained(outcome, case, options, stop)
     except BaseException as error:
         if recorder is not None:
@@ -186,33 +194,3 @@ def _deliver(result: Result, recorder: Recorder | None, out: PathLike | None) ->
             log.warning("Warning: the end of run %s is not stored. %s", recorder.run_id, error)
             return replace(result, run_id=None, db=None)
     return result
-
-
-class _Callback(Listener):
-    def __init__(self, function: Callable[[Iteration], object]) -> None:
-        self._function = function
-
-    def iteration_ended(self, iteration: Iteration, changes: Changes) -> None:
-        self._function(iteration)
-
-
-class _Relay(Listener):
-    """Stores first, so that whatever was shown can be resumed from."""
-
-    def __init__(self, recorder: Recorder | None, display: Listener) -> None:
-        self._recorder, self._display, self._has_warned = recorder, display, False
-
-    def iteration_ended(self, iteration: Iteration, changes: Changes) -> None:
-        if self._recorder is not None:
-            self._recorder.iteration_ended(iteration, changes)
-            if self._recorder.error and not self._has_warned:
-                self._has_warned = True
-                log.warning(
-                    "Warning: solving on, and will try to store later. %s", self._recorder.error
-                )
-        self._display.iteration_ended(iteration, changes)
-
-    def subset_ended(self, subset: Subset) -> None:
-        if self._recorder is not None:
-            self._recorder.subset_ended(subset)
-        self._display.subset_ended(subset)

@@ -6,6 +6,7 @@ import sys
 import threading
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import psutil
@@ -45,6 +46,13 @@ def test_a_stored_run_loads_as_the_result_it_was():
     assert loaded.to_dict() == result.to_dict()
     for table in ("schedule", "wind", "flows", "iterations"):
         assert_frame_equal(getattr(loaded, table), getattr(result, table))
+
+
+def test_a_case_that_was_changed_in_python_is_checked_before_the_solve():
+    case = sucx.load_case(SMALL / "one-bus")
+    broken = replace(case.generators, p_min=case.generators.p_max + 1)
+    with pytest.raises(sucx.CaseError, match="p_min"):
+        sucx.solve(replace(case, generators=broken))
 
 
 def test_an_infeasible_case_has_a_reason_and_empty_tables():

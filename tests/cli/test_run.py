@@ -154,7 +154,7 @@ def test_a_terminal_gets_a_live_display_and_its_cursor_back():
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=terminal, env=environment) as run:
         os.close(terminal)
         shown = b""
-        with open(screen, "rb", buffering=0) as stream, suppress(OSError):  # how a terminal ends
+        with os.fdopen(screen, "rb", 0) as stream, suppress(OSError):  # how a terminal ends
             while chunk := stream.read(4096):
                 shown += chunk
         assert json.load(run.stdout)["status"] == "optimal"
