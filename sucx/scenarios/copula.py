@@ -40,7 +40,7 @@ def correlated_ranks(
     spread = np.linalg.norm(root, axis=0)
     root = np.divide(root, spread, out=np.zeros_like(root), where=spread > 1e-12)
     if len(root) > root.shape[1]:
-        root = np.linalg.qr(root, mode="r")  # the same correlation from fewer random numbers
+        root = np.asarray(np.linalg.qr(root, "r"))  # the same correlation from fewer normals
     return ndtr(random.standard_normal((count, len(root))) @ root)
 
 

@@ -26,4 +26,5 @@ def reduce_scenarios(case: Case, count: int, seed: int = 0) -> Case:
     if not stacked(old).size:  # nothing is uncertain, so all are alike
         return case.with_scenarios(np.arange(count), np.ones(count))
     kept, nearest = k_medoids(stacked(old).reshape(len(old), -1), count, seed, old.probability)
-    return case.with_scenarios(kept, np.bincount(nearest, old.probability, minlength=count))
+    probability = np.bincount(nearest, old.probability, minlength=count)
+    return case.with_scenarios(kept, probability.astype(np.float64))

@@ -70,7 +70,7 @@ def parse(text: str, place: str) -> Script:
             name, line = match.groups()
             script.values[name] = []
             closer = _CLOSERS.get(line[:1])
-            line = line[1:] if closer else line
+            line, closer = (line[1:], closer) if closer else (line + ";", ";")
         if closer and closer in line:
             line, rest = line.split(closer, 1)
             closer = None

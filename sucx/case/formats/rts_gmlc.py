@@ -25,7 +25,7 @@ _UNIT_NUMBERS = (
 _SEGMENTS = [(f"Output_pct_{k}", f"HR_incr_{k}") for k in range(1, 10)]
 _UNMODELLED = {"CSP": "solar thermal plants with storage", "STORAGE": "storage"}
 
-Row = dict[str, Any]
+Row = dict[Any, Any]  # of gen.csv, by heading
 
 
 def read(path: Path, options: ImportOptions) -> Draft:
@@ -157,7 +157,8 @@ def _add_history(draft: Draft, folder: Folder, farms: list[Row]) -> None:
         if folder.has(*key) and folder.has(*key, REAL_TIME):
             series = {"forecast": folder.series(*key), "actual": folder.series(*key, REAL_TIME)}
             values = pd.DataFrame(series).dropna().round(3)
-            when = {"day": values.index.strftime("%Y-%m-%d"), "period": values.index.hour + 1}
+            times = pd.DatetimeIndex(values.index)
+            when = {"day": times.strftime("%Y-%m-%d"), "period": times.hour + 1}
             labels = pd.DataFrame(when | {"name": farm["GEN UID"]}, index=values.index)
             parts.append(labels.join(values).assign(capacity=farm["PMax MW"]))
     if parts:

@@ -73,6 +73,11 @@ def test_pglib_opf_under_the_baseline_s_susceptance_rule(name, objective):
     assert f"{solved(case).objective:.4e}" == objective
 
 
+def test_pglib_opf_differs_from_its_baseline_under_matpower_s_rule_where_congested():
+    case = convert(PUBLIC / "pglib_opf" / "pglib_opf_case118_ieee.m").case
+    assert 1e-4 < abs(solved(case).objective / 9.3101e4 - 1) < 1e-3
+
+
 @slow
 @pytest.mark.parametrize(
     ("name", "gap"),

@@ -66,6 +66,7 @@ def test_a_dispatchable_load_buys_only_below_its_value(tmp_path):
     ("addition", "named"),
     [
         ("mpc.dcline = [1 2 1 10 10];", "HVDC lines: mpc.dcline"),
+        ("mpc.version = '2'; mpc = scale_load(2, mpc);", "MATLAB statements.*line 3"),
         ("mpc.reserves.req = 25;", "mpc.reserves.req"),
         ("mpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;", "MATLAB statements.*line 3"),
     ],
