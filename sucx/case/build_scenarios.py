@@ -87,7 +87,7 @@ def _scenario_of(table: Table, names: Sequence[str], home: Table) -> Ints:
     scenario = table.refer("scenario", names, home)
     absent = np.flatnonzero(np.bincount(scenario[scenario >= 0], minlength=len(names)) == 0)
     if len(absent):
-        missing = listing(quote(names[index]) for index in absent)
+        missing = listing(quote(names[index]) for index in absent.tolist())
         message = f"scenario {missing} of {home.source} is missing. Add it."
         table.findings.error(table.source, message, column="scenario")
     return scenario

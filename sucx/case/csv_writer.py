@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
@@ -35,7 +36,7 @@ def write_csv(frame: pd.DataFrame, target: StrPath | TextIO) -> None:
             cells = [_cell(value) for value in distinct]
             columns.append(Labels([*cells, ""], codes))  # a missing value has the code -1
     headings = [str(heading) for heading in frame.columns]
-    if not isinstance(target, str | Path) and hasattr(target, "write"):
+    if not isinstance(target, str | PathLike):
         _write(target, headings, columns)
         return
     try:

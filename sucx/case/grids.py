@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def row_grid(
     grid[owner[usable], period[usable]] = np.flatnonzero(usable)
     incomplete = np.flatnonzero((grid < 0).any(axis=1) & (grid >= 0).any(axis=1))
     for index in incomplete[:LISTED_ERRORS]:
-        missing = listing(horizon.labels[absent] for absent in np.flatnonzero(grid[index] < 0))
+        missing = listing(compress(horizon.labels, grid[index] < 0))
         whose = f" for {column} {quote(names[index])}" if column else ""
         message = f"period {missing} is missing{whose}. Add a row for every period."
         if index == incomplete[:LISTED_ERRORS][-1] and len(incomplete) > LISTED_ERRORS:

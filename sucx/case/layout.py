@@ -155,6 +155,12 @@ def _gather(source: str, rows: Iterator[Row], width: int) -> tuple[list[int], li
         check_size(source, len(numbers), width)
         for index, cells in enumerate(zip(*(cells for _, cells in batch), strict=True)):
             codes[index].append(np.fromiter(map(positions[index].__getitem__, cells), np.int64))
+        if sum(map(len, positions)) > limits.IRREGULAR_CELLS:
+            raise refuse(
+                source,
+                f"has more than the limit of {limits.IRREGULAR_CELLS:,} different cells for a file "
+                "that is not plain. Put the headings in row 1, and a number in every cell.",
+            )
     return numbers, [
         Labels(list(distinct), np.concatenate(parts)).renamed(map(trim, distinct))
         for distinct, parts in zip(positions, codes, strict=True)

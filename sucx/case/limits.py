@@ -10,4 +10,5 @@ COLUMNS = 100_000
 ITEMS = 1_000_000  # units, lines, farms, offers or scenarios
 PERIODS = 110_000  # a year in steps of five minutes fits
 VALUES = 200_000_000  # in one table or array
+IRREGULAR_CELLS = 10_000_000  # different ones, in a table that has to be read cell by cell
 MAGNITUDE = 1e15  # solvers treat numbers not far above this as infinite

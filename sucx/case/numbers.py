@@ -44,7 +44,7 @@ def decimal_mark(cells: Iterable[str], delimiter: str) -> str | None:
 
     None means that a number such as 1.234 could be read either way.
     """
-    shown = set()
+    shown: set[str] = set()
     doubtful = set()
     for cell in cells:
         if "," not in cell and ("." not in cell or "." in shown):

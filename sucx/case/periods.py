@@ -68,7 +68,9 @@ def read_horizon(load: Table) -> tuple[Horizon, Ints]:
     labels = load.text["period"]
     values, is_timed = _read(load, None)
     ordered, first = np.unique(values, return_index=True)
-    horizon = Horizon([labels.distinct[code] for code in first], ordered, is_timed, load.source)
+    horizon = Horizon(
+        [labels.distinct[code] for code in first.tolist()], ordered, is_timed, load.source
+    )
     fault = None if np.isnan(values).any() else _fault(horizon) or _wrap(horizon, values)
     if fault and load.is_readable:
         load.findings.error(load.source, fault, column="period")

@@ -54,6 +54,10 @@ def blocks():
         ["`case.toml`", f"{limits.SETTINGS_BYTES >> 20} MiB"],
         ["A table", f"{limits.ROWS:,} rows, {limits.COLUMNS:,} columns"],
         ["Units, lines, farms, renewables, flexible loads or scenarios", f"{limits.ITEMS:,} each"],
+        [
+            "Different cells in a table with titles, gaps or anything but plain numbers",
+            f"{limits.IRREGULAR_CELLS:,}",
+        ],
         ["Periods", f"{limits.PERIODS:,}"],
         ["Values in a table or array, such as scenarios × periods × farms", f"{limits.VALUES:,}"],
         ["A number, unless it may be `inf`", f"±{limits.MAGNITUDE:g}"],

@@ -197,6 +197,7 @@ def test_a_misspelt_or_empty_file_is_not_passed_over(copy):
         ("VALUES", 40),
         ("PERIODS", 2),
         ("ITEMS", 2),
+        ("IRREGULAR_CELLS", 20),
     ],
 )
 def test_limits(copy, monkeypatch, limit, size):
