@@ -90,7 +90,7 @@ def _fault(horizon: Horizon) -> str | None:
     if len(horizon) > limits.PERIODS:
         return f"has more than the limit of {limits.PERIODS:,} periods. Use fewer."
     if horizon.step_minutes is not None:
-        for gap in np.flatnonzero(np.diff(values) > horizon.step_minutes + 1e-3):
+        for gap in np.flatnonzero(np.diff(values) > horizon.step_minutes + 1e-3).tolist():
             return (
                 f"jumps from {labels[gap]} to {labels[gap + 1]}, though other periods last "
                 f"{show(horizon.step_minutes)} minutes. Add the missing rows; if the clocks "
