@@ -43,7 +43,7 @@ def study_result(
 
     def whole(row: store.Run | None) -> Run | None:
         if row is None or row.status not in FINISHED:
-            return row and listed_run(row)
+            return None if row is None else listed_run(row)
         run = in_full(listed_run(row), load_case(row.case_hash), database.outcome(row.id))
         return with_risk(run, time_limit) if needs_risk else run
 

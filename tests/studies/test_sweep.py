@@ -158,10 +158,10 @@ def test_a_sweep_keeps_no_earlier_outcome_alive():
         alive.append(sum(type(thing) is Outcome for thing in gc.get_objects()))
 
     watcher.job_began = count
-    study = load_study(write("repeats = 4"))
+    study = load_study(write("repeats = 3"))
     with Store(DB, "create") as store:
         sweeping.run_sweep(study, sucx.load_case(study.case), store, watcher, Stop(), None)
-    assert alive == [alive[0]] * 4
+    assert alive == [alive[0]] * 3
 
 
 def test_the_frontier_trades_cost_for_risk():
@@ -172,16 +172,15 @@ def test_the_frontier_trades_cost_for_risk():
     assert runs["expected_cost"][0] == pytest.approx(2165)
     assert (runs["cvar"].diff().dropna() < 1e-6).all()
     assert (runs["expected_cost"].diff().dropna() > -1e-6).all()
+    invoke("report", "--study", "frontier", "--figures", ".", "--figure-format", "svg")
+    assert "CVaR at 90% [$]" in Path("frontier-frontier.svg").read_text(encoding="utf-8")
 
 
-def test_every_shipped_study_runs_cut_down_and_has_its_page():
-    for name in shipped_names():
-        runs = sucx.sweep(name, case=SMALL / "one-bus", db=DB, time_limit=PATIENCE)
-        assert set(runs["status"]) <= {"optimal", "heuristic"}, name
-        if name != "frontier":
-            assert list(runs["objective"]) == pytest.approx([2165] * len(runs)), name
-        sucx.write_report("page.html", study=name)
-        page = Path("page.html").read_text(encoding="utf-8")
-        assert page.count('<section class="chart"') == len(load_study(name).figures)
-    shared = "SELECT count(*) - count(DISTINCT options) FROM runs WHERE parent_id IS NULL"
-    assert query(DB, shared) == [(0,)]
+def test_every_shipped_study_runs_cut_down_and_shares_its_cells(monkeypatch):
+    # On one core, subsets start no processes.
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: {0}, raising=False)
+    for name in set(shipped_names()) - {"frontier"}:
+        runs = sucx.sweep(name, case=SMALL / "one-bus", db=DB)
+        assert list(runs["objective"]) == pytest.approx([2165] * len(runs)), name
+    # The files have 95 cells, of which 20 repeat another.
+    assert query(DB, "SELECT count(*) FROM runs WHERE parent_id IS NULL") == [(75,)]

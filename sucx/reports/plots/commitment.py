@@ -26,7 +26,7 @@ def commitment(case: Case, schedule: Schedule) -> Figure:
     loading = 100 * schedule.output / np.where(units.p_max > 0, units.p_max, np.inf)
     order = np.lexsort((-loading.sum(axis=0), -schedule.on.sum(axis=0)))
     if len(units) > _UNITS_IN_A_PANEL and schedule.on.any():
-        order = order[schedule.on.any(axis=0)[order]]
+        order = order[schedule.on[:, order].any(axis=0)]
     parts = np.array_split(order, min(3, -(-len(order) // _UNITS_IN_A_PANEL)))
     figure, panels = style.panels(style.heat_map_height(len(parts[0])), columns=len(parts))
     colours = _LOADING.with_extremes(bad=style.PALE)

@@ -67,7 +67,7 @@ def controller(logs: Logs, with_bounds: bool = False) -> Figure:
         figure, (delta, clusters, cuts) = style.panels(2.6, columns=3)
         entries = _names(logs) if len(logs) > 1 else _shade_phases(figure.axes, logs[0][1])
     for number, (_, log) in enumerate(logs):
-        look = style.line_style(number) | {"linewidth": 1.3}
+        look: dict[str, Any] = style.line_style(number) | {"linewidth": 1.3}
         rise = _numbers(log, "delta")
         delta.plot(log["iteration"], rise, marker="." if len(log) < 80 else "", **look)
         _steps(clusters, log["iteration"], _numbers(log, "clusters"), **look)

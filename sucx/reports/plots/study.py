@@ -27,7 +27,9 @@ def curve(cells: Sequence[CellResult], x: str, y: str) -> Figure:
     entries, stopped = [], []
     for number, group in enumerate(grouped(cells, x)):
         group.sort(key=lambda cell: place[cell.position[x]])
-        look = style.line_style(number) | ({} if numeric else {"linestyle": "none"})
+        look = style.line_style(number)
+        if not numeric:
+            look["linestyle"] = "none"
         points = [(place[cell.position[x]], _value(cell, y)) for cell in group]
         (line,) = axes.plot(*zip(*points, strict=True), marker=style.marker(number), **look)
         entries.append((line, describe(group[0].position, without=[x])))

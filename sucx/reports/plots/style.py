@@ -140,7 +140,7 @@ def whole_numbers(axis: Axis, most: int = 8) -> None:
 
 
 def period_edges(periods: int) -> Floats:
-    return np.arange(periods + 1) + 0.5
+    return np.arange(periods + 1, dtype=np.float64) + 0.5
 
 
 def period_axis(axes: Axes, periods: int, minutes: float, most: int = 12) -> None:
