@@ -11,10 +11,9 @@ class Controller:
         wanted = options.clusters or options.initial_clusters
         self.clusters = min(wanted if options.method == "adaptive" else self._most, self._most)
 
-    def update(self, delta: float | None, upper_bound: float | None) -> None:
+    def update(self, delta: float, upper_bound: float) -> None:
         options = self._options
-        is_fixed = options.clusters is not None or options.method != "adaptive"
-        if is_fixed or delta is None or upper_bound is None:
+        if options.clusters is not None or options.method != "adaptive":
             return
         pace = options.alpha * abs(upper_bound)
         if delta < (1 - options.zeta) * pace:

@@ -7,7 +7,6 @@ from scipy import sparse
 
 from sucx.arrays import Floats, Ints
 from sucx.case.case import Case
-from sucx.model.balancing import Situations
 
 
 class Groups:
@@ -32,20 +31,12 @@ class Groups:
         """Conditional means from weighted sums [block, group, i]; 0 for an impossible group."""
         return totals / np.where(self.probability > 0, self.probability, 1)[..., None]
 
-    def mean_series(self, series: Floats) -> Floats:
-        """Each group's mean [block, group, i] of a series [scenario, period, j]."""
-        by_block = series.reshape(len(series), self.blocks, self.span * series.shape[2])
-        return self.means(self.totals(by_block.transpose(1, 0, 2)))
-
     @cached_property
     def mean_wind(self) -> Floats:
-        return self.mean_series(self._scenarios.wind)
-
-    def mean_situations(self) -> Situations:
-        """One situation for each period and group, in that order. Blocks must be periods."""
-        wind = np.concatenate(self.mean_wind)
-        load = np.concatenate(self.mean_series(self._scenarios.load))
-        return Situations(np.repeat(np.arange(self.blocks), self.count), wind, load)
+        """[block, group, period and farm]"""
+        wind = self._scenarios.wind
+        by_block = wind.reshape(len(wind), self.blocks, self.span * wind.shape[2])
+        return self.means(self.totals(by_block.transpose(1, 0, 2)))
 
 
 def summing_matrix(target: Ints, weights: Floats, targets: int) -> sparse.csr_array:
@@ -54,9 +45,17 @@ def summing_matrix(target: Ints, weights: Floats, targets: int) -> sparse.csr_ar
     return sparse.csr_array((weights, (target, np.arange(len(target)))), shape=shape)
 
 
+def surplus_order(case: Case) -> Ints:
+    """For each period, the scenarios in order of wind less load."""
+    surplus = case.scenarios.wind.sum(axis=2) - case.scenarios.load.sum(axis=2)
+    return surplus.T.argsort(axis=1, kind="stable")
+
+
 def by_net_wind(case: Case, count: int) -> Ints:
-    """For each period, equal-sized groups of the scenarios in order of wind less load."""
-    scenarios = case.scenarios
-    surplus = (scenarios.wind.sum(axis=2) - scenarios.load.sum(axis=2)).T
-    rank = surplus.argsort(axis=1, kind="stable").argsort(axis=1)
-    return rank * min(count, len(scenarios)) // max(len(scenarios), 1)
+    """For each period, groups of equal size, from the calmest scenarios to the windiest."""
+    return surplus_order(case).argsort(axis=1) * count // len(case.scenarios)
+
+
+def over_the_horizon(case: Case, count: int) -> Ints:
+    """One block, with one group for all scenarios or one for each."""
+    return np.arange(len(case.scenarios))[None] % count

@@ -50,20 +50,24 @@ class Loop:
         solution: Floats,
         *,
         trial: Floats | None = None,
-        estimate: bool = False,
+        sample: int | None = None,
         least_violation: float = -np.inf,
     ) -> Step:
         """Solve the subproblems at `trial`, by default the master's solution, and add cuts."""
         problem, tally = self.problem, self.tally
         trial = solution if trial is None else trial
-        schedule = master.first_stage.schedule(trial) if master.is_schedule(trial) else None
+        schedule = (
+            master.first_stage.schedule(trial) if master.first_stage.is_whole(trial) else None
+        )
         if schedule is None:
             point = problem.layout.point(master.in_layout(trial))
         else:
             point = problem.layout.coupling.of_schedule(schedule)
         with tally.timing("subproblems"):
-            solve = self._subproblems.estimate if estimate else self._subproblems.solve
-            outcome = solve(point, self.stop)
+            if sample and self.estimates(sample):
+                outcome = self._subproblems.estimate(point, sample, self.stop)
+            else:
+                outcome = self._subproblems.solve(point, self.stop)
 
         if outcome.costs is None:
             balancing = outcome.values(point).sum() if outcome.feasible else np.inf
@@ -73,7 +77,7 @@ class Loop:
                 tally.offer(schedule, outcome.costs)
         value = master.first_stage_cost(trial) + balancing
 
-        self._steer(value)
+        self._steer(value, master.objective(solution))
         new_cuts = self._separator.add_cuts(
             outcome,
             point,
@@ -85,6 +89,10 @@ class Loop:
         self._consolidate(master.objective(solution))
         self.record(phase, master, solution[master.first_stage.on_columns])
         return Step(value, new_cuts)
+
+    def estimates(self, sample: int | None) -> bool:
+        """Whether a sample of this size is small enough to be worth a pass that is not exact."""
+        return sample is not None and 2 * sample < len(self.problem.case.scenarios)
 
     def record(self, phase: str, master: Master, commitment: Floats | None) -> None:
         added, dropped = self.book.take_changes()
@@ -98,10 +106,12 @@ class Loop:
         self.tally.master_rows = master.row_count
         self.tally.record(phase, commitment, changes, clusters, len(self.book.cuts))
 
-    def _steer(self, value: float) -> None:
-        # Before there is a schedule, the relaxation's own upper bound gives the scale.
+    def _steer(self, value: float, estimate: float) -> None:
+        # Until there are bounds on the problem itself, those of the linear master stand in.
         scale = self.tally.upper_bound if self.tally.incumbent else value
-        self._controller.update(self.tally.delta, scale if np.isfinite(scale) else None)
+        delta = estimate - self._last_estimate if self.tally.delta is None else self.tally.delta
+        if np.isfinite([delta, scale]).all():
+            self._controller.update(delta, scale)
 
     def _consolidate(self, estimate: float) -> None:
         """Only while the master's objective rises: forgetting cuts on a plateau could cycle."""

@@ -66,9 +66,6 @@ class Master:
         self._follow_book()
         return self._program.solver.copy()
 
-    def is_schedule(self, values: Floats) -> bool:
-        return self.first_stage.is_whole(values)
-
     def objective(self, values: Floats) -> float:
         return float(self._program.cost @ values)
 

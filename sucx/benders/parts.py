@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from sucx.arrays import Ints
-from sucx.benders.groups import Groups, by_net_wind
+from sucx.benders.groups import Groups, by_net_wind, over_the_horizon
+from sucx.benders.loop import Loop
 from sucx.benders.period_subproblems import PeriodSubproblems
 from sucx.benders.scenario_subproblems import ScenarioSubproblems
 from sucx.benders.search import PublishedSearch, Search
 from sucx.benders.subproblems import Subproblems
 from sucx.benders.tuned_search import TunedSearch
+from sucx.benders.tuning import Tuning
 from sucx.case.case import Case
 from sucx.model.network import Network
 from sucx.pools import Pool
@@ -19,7 +22,7 @@ from sucx.pools import Pool
 
 @dataclass(frozen=True)
 class Parts:
-    search: type[Search]
+    search: Callable[[Loop, int], Search]  # from the loop and the cores that it may use
     subproblems: Callable[[Case, Network, Groups, str, Pool], Subproblems]
     group: Callable[[Case, int], Ints]  # labels [block, scenario] for at most so many groups
     adaptive_groups: int | None  # how many groups the adaptive method clusters; None: scenarios
@@ -32,9 +35,10 @@ class Parts:
         return self.group(case, min(count or len(case.scenarios), len(case.scenarios)))
 
 
-def _over_the_horizon(case: Case, count: int) -> Ints:
-    return np.arange(len(case.scenarios))[None] % count
+def published() -> Parts:
+    return Parts(PublishedSearch, ScenarioSubproblems, over_the_horizon, None, 10_000)
 
 
-PUBLISHED = Parts(PublishedSearch, ScenarioSubproblems, _over_the_horizon, None, 10_000)
-TUNED = Parts(TunedSearch, PeriodSubproblems, by_net_wind, 10, 400_000)
+def tuned(tuning: Tuning) -> Parts:
+    search = partial(TunedSearch, tuning=tuning)
+    return Parts(search, PeriodSubproblems, by_net_wind, tuning.groups, 1_500_000)

@@ -1,22 +1,31 @@
 """The tuned subproblems: one for each period and scenario, solved in batches."""
 
+import math
+from dataclasses import dataclass
+
 import numpy as np
 
 from sucx.arrays import Floats, Ints
 from sucx.benders.groups import Groups, summing_matrix
+from sucx.benders.price_pool import PricePool
 from sucx.benders.subproblems import Bounds, Pass, Subproblems
 from sucx.case.case import Case
-from sucx.model.balancing import BATCH_SIZE, Balancing, Situations
-from sucx.model.coupling import Coupling
+from sucx.model.balancing import BATCH_SIZE, Balanced, Balancing, Prices, Situations
 from sucx.model.network import Network
 from sucx.model.price_bounds import price_bounds
 from sucx.pools import Pool
 from sucx.stopping import Stop
 
-_BATCHES_PER_TASK = 4
+_TASKS_PER_WORKER = 6  # enough for workers that finish early to take over from the others
 
-# The sums that a batch touched, their bounds, each situation's cost, and the infeasibilities.
-_Answer = tuple[Ints, Floats, Floats, Floats, Bounds]
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    sums: Ints  # the sums that it adds to
+    slopes: Floats  # [sum, entry]
+    constants: Floats  # [sum]
+    costs: Floats  # [situation]
+    infeasibilities: Bounds
 
 
 class PeriodSubproblems(Subproblems):
@@ -24,112 +33,102 @@ class PeriodSubproblems(Subproblems):
         self, case: Case, network: Network, groups: Groups, solver: str, pool: Pool
     ) -> None:
         self._case, self._groups = case, groups
-        self._width = Coupling(case).width
         self._local = Balancing(case, network, solver)
-        self._means = groups.mean_situations()
-        self._service = pool.host(_Worker, self._local, groups.labels, groups.count)
-        self._size = groups.labels.size
-        self._order = groups.labels.argsort(axis=1, kind="stable")  # as in `_Worker`
+        self._price_pool = PricePool(self._local, groups)
+        # In order of period and group, since like situations overload the same lines.
+        self._scenario = groups.labels.argsort(axis=1, kind="stable").ravel()
+        self._service = pool.host(_Worker, self._local, groups, self._scenario)
+        # Tasks are whole batches, so the worker count cannot change the answer.
+        batches = math.ceil(len(self._scenario) / BATCH_SIZE)
+        self._task_size = BATCH_SIZE * math.ceil(batches / (pool.size * _TASKS_PER_WORKER))
 
     def solve(self, point: Floats, stop: Stop) -> Pass:
-        step = BATCH_SIZE * (_BATCHES_PER_TASK if self._size > 16 * BATCH_SIZE else 1)
-        tasks = [
-            (point, start, min(start + step, self._size)) for start in range(0, self._size, step)
-        ]
-        answers = [a for task in self._service.map(_Worker.solve, tasks, stop) for a in task]
-        slopes, constants = self._add_up(answers, self._groups.probability.shape)
-        sorted_costs = np.concatenate([answer[3] for answer in answers])
-        costs = np.bincount(self._order.ravel(), sorted_costs)
-        return Pass(slopes, constants, Bounds.joined([answer[4] for answer in answers]), costs)
-
-    def estimate(self, point: Floats, stop: Stop) -> Pass:
-        """Balance each group's mean alone. The cost is convex in the wind, so this is a bound."""
-        if len(self._means.period) == self._size or not self._means_are_valid:
-            return self.solve(point, stop)
-        probability = self._groups.probability
-        possible = np.flatnonzero(probability.ravel())
-        answers = _solve_batches(
-            self._local, point, self._means[possible], possible, probability.ravel()[possible], stop
+        starts = range(0, len(self._scenario), self._task_size)
+        tasks = [(point, slice(start, start + self._task_size)) for start in starts]
+        batches = [b for task in self._service.map(_Worker.solve, tasks, stop) for b in task]
+        return Pass(
+            *self._add_up(batches, self._groups.probability.shape),
+            infeasibilities=Bounds.joined([batch.infeasibilities for batch in batches]),
+            costs=np.bincount(self._scenario, np.concatenate([batch.costs for batch in batches])),
         )
-        slopes, constants = self._add_up(answers, probability.shape)
-        return Pass(slopes, constants, Bounds.joined([answer[4] for answer in answers]), None)
+
+    def estimate(self, point: Floats, sample_size: int, stop: Stop) -> Pass:
+        sample = self._price_pool.sample(sample_size)
+        prices, infeasibilities = Prices.zeros(len(sample.period), self._local.network), []
+        for batch in _batches(len(sample.period)):
+            balanced = self._local.solve(point, sample[batch], stop)
+            prices.island_price[batch] = balanced.prices.island_price
+            prices.line_price[batch] = balanced.prices.line_price
+            infeasibilities.append(_infeasibilities(self._local, point, sample[batch], balanced))
+        slopes, constants = self._price_pool.bounds(point, sample, prices)
+        return Pass(slopes, constants, Bounds.joined(infeasibilities), costs=None)
 
     def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
         periods, chosen = self._case.periods, np.flatnonzero(weights)
         period, scenario = np.repeat(np.arange(periods), len(chosen)), np.tile(chosen, periods)
         situations = Situations.of(self._case, period, scenario)
-        answers = _solve_batches(self._local, point, situations, period, weights[scenario], stop)
-        return self._add_up(answers, (periods,))
+        batches = _solve(self._local, point, situations, period, weights[scenario], stop)
+        return self._add_up(batches, (periods,))
 
-    @property
-    def _means_are_valid(self) -> bool:
-        """`shed <= max(load, 0)` is not convex in a load that changes sign."""
-        return not (self._case.scenarios.load < 0).any()
-
-    def _add_up(self, answers: list[_Answer], shape: tuple[int, ...]) -> tuple[Floats, Floats]:
-        slopes, constants = np.zeros((*shape, self._width)), np.zeros(shape)
-        for sums, part_slopes, part_constants, _, _ in answers:
-            slopes.reshape(-1, self._width)[sums] += part_slopes
-            constants.reshape(-1)[sums] += part_constants
-        return slopes, constants
+    def _add_up(self, batches: list[_Batch], shape: tuple[int, ...]) -> tuple[Floats, Floats]:
+        width = self._local.coupling.width
+        slopes, constants = np.zeros((math.prod(shape), width)), np.zeros(math.prod(shape))
+        for batch in batches:
+            slopes[batch.sums] += batch.slopes
+            constants[batch.sums] += batch.constants
+        return slopes.reshape(*shape, width), constants.reshape(shape)
 
 
 class _Worker:
-    """Holds the situations in order of period and group: like ones overload the same lines."""
+    def __init__(self, balancing: Balancing, groups: Groups, scenario: Ints) -> None:
+        self._balancing, self._scenario = balancing, scenario
+        self._period = np.repeat(np.arange(groups.blocks), groups.labels.shape[1])
+        self._group = self._period * groups.count + groups.labels[self._period, scenario]
 
-    def __init__(self, balancing: Balancing, labels: Ints, group_count: int) -> None:
-        self._balancing = balancing
-        self._scenario = labels.argsort(axis=1, kind="stable").ravel()
-        self._period = np.repeat(np.arange(len(labels)), labels.shape[1])
-        self._group = self._period * group_count + labels[self._period, self._scenario]
-
-    def solve(self, point: Floats, start: int, end: int, stop: Stop) -> list[_Answer]:
-        case, scenario = self._balancing.case, self._scenario[start:end]
-        situations = Situations.of(case, self._period[start:end], scenario)
+    def solve(self, point: Floats, part: slice, stop: Stop) -> list[_Batch]:
+        case, scenario = self._balancing.case, self._scenario[part]
+        situations = Situations.of(case, self._period[part], scenario)
         weights = case.scenarios.probability[scenario]
-        group = self._group[start:end]
-        return _solve_batches(self._balancing, point, situations, group, weights, stop)
+        return _solve(self._balancing, point, situations, self._group[part], weights, stop)
 
 
-def _solve_batches(
+def _batches(count: int) -> list[slice]:
+    return [slice(start, start + BATCH_SIZE) for start in range(0, count, BATCH_SIZE)]
+
+
+def _solve(
     balancing: Balancing,
     point: Floats,
     situations: Situations,
     target: Ints,
     weights: Floats,
     stop: Stop,
-) -> list[_Answer]:
+) -> list[_Batch]:
     """Add each situation's weighted bound to the sum that is its target."""
-    batches = (slice(start, start + BATCH_SIZE) for start in range(0, len(target), BATCH_SIZE))
-    return [
-        _solve_batch(balancing, point, situations[batch], target[batch], weights[batch], stop)
-        for batch in batches
-    ]
+    batches = []
+    for batch in _batches(len(target)):
+        own = situations[batch]
+        balanced = balancing.solve(point, own, stop)
+        sums, position = np.unique(target[batch], return_inverse=True)
+        adder = summing_matrix(position, weights[batch], len(sums))
+        slopes, constants = price_bounds(balancing, own, balanced.prices, adder)
+        infeasibilities = _infeasibilities(balancing, point, own, balanced)
+        batches.append(_Batch(sums, slopes, constants, balanced.cost, infeasibilities))
+    return batches
 
 
-def _solve_batch(
-    balancing: Balancing,
-    point: Floats,
-    situations: Situations,
-    target: Ints,
-    weights: Floats,
-    stop: Stop,
-) -> _Answer:
-    stop.check()
-    balanced = balancing.solve(point, situations, stop)
-    sums, position = np.unique(target, return_inverse=True)
-    adder = summing_matrix(position, weights, len(sums))
-    slopes, constants = price_bounds(balancing, situations, balanced.prices, adder)
-
-    infeasibilities = Bounds(target[:0], slopes[:0], constants[:0])
-    if len(failed := np.flatnonzero(~balanced.feasible)):
-        each = summing_matrix(np.arange(len(failed)), np.ones(len(failed)), len(failed))
-        ray_slopes, ray_constants = price_bounds(
-            balancing, situations[failed], balanced.rays[failed], each, are_rays=True
-        )
-        period = situations.period[failed]
-        excess = ray_constants + np.einsum("ij,ij->i", ray_slopes, point[period])
-        worst_first = np.argsort(-excess)
-        worst = worst_first[np.unique(period[worst_first], return_index=True)[1]]
-        infeasibilities = Bounds(period[worst], ray_slopes[worst], ray_constants[worst])
-    return sums, slopes, constants, balanced.cost, infeasibilities
+def _infeasibilities(
+    balancing: Balancing, point: Floats, situations: Situations, balanced: Balanced
+) -> Bounds:
+    """For each period, the bound from the ray of the situation that is furthest from feasible."""
+    failed = np.flatnonzero(~balanced.feasible)
+    if not len(failed):
+        return Bounds.none(point.shape[1])
+    each = summing_matrix(np.arange(len(failed)), np.ones(len(failed)), len(failed))
+    slopes, constants = price_bounds(
+        balancing, situations[failed], balanced.rays[failed], each, are_rays=True
+    )
+    period = situations.period[failed]
+    worst_first = np.argsort(-constants - np.einsum("ij,ij->i", slopes, point[period]))
+    worst = worst_first[np.unique(period[worst_first], return_index=True)[1]]
+    return Bounds(period[worst], slopes[worst], constants[worst])

@@ -8,11 +8,12 @@ import numpy as np
 from sucx.arrays import Floats
 from sucx.benders import outer
 from sucx.benders.loop import Loop
-from sucx.benders.parts import PUBLISHED, TUNED, Parts
+from sucx.benders.parts import Parts, published, tuned
 from sucx.benders.problem import Problem
 from sucx.benders.search import Search
 from sucx.benders.subproblems import NoSubproblems, Subproblems
 from sucx.benders.tally import STALLED, Stalled, Tally
+from sucx.benders.tuning import Tuning
 from sucx.case.case import Case
 from sucx.options import Options
 from sucx.pools import Pool, core_count, open_pool
@@ -31,9 +32,9 @@ def solve_benders(
     listener: Listener,
     stop: Stop,
     checkpoint: Checkpoint | None = None,
-    parts: Parts | None = None,
+    tuning: Tuning | None = None,
 ) -> Outcome:
-    parts = parts or (PUBLISHED if options.plain else TUNED)
+    parts = published() if options.plain else tuned(tuning or Tuning())
     tally = Tally(case, options, listener, checkpoint)
     # A resumed run is past its subsets, and goes on with every commitment free.
     has_subsets = options.subsets > 1 and len(case.scenarios) > 1 and not tally.iterations

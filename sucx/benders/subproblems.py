@@ -20,6 +20,10 @@ class Bounds:
     constants: Floats
 
     @classmethod
+    def none(cls, width: int) -> Bounds:
+        return cls(np.zeros(0, np.int64), np.zeros((0, width)), np.zeros(0))
+
+    @classmethod
     def joined(cls, parts: list[Bounds]) -> Bounds:
         return cls(
             np.concatenate([part.block for part in parts]),
@@ -59,8 +63,8 @@ class Subproblems(ABC):
         The point is that of the last `solve`.
         """
 
-    def estimate(self, point: Floats, stop: Stop) -> Pass:
-        """A cheaper pass, whose bounds are valid but need not be exact."""
+    def estimate(self, point: Floats, sample_size: int, stop: Stop) -> Pass:
+        """A cheaper pass that balances only a sample. Its bounds are valid, but not exact."""
         return self.solve(point, stop)
 
 
@@ -68,7 +72,7 @@ class NoSubproblems(Subproblems):
     """A deterministic case has no second stage."""
 
     def solve(self, point: Floats, stop: Stop) -> Pass:
-        none = Bounds(np.zeros(0, np.int64), np.zeros((0, point.size)), np.zeros(0))
+        none = Bounds.none(point.size)
         return Pass(np.zeros((1, 0, point.size)), np.zeros((1, 0)), none, np.zeros(0))
 
     def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:

@@ -1,121 +1,142 @@
 """The default search: linear masters wherever they will do, and few integer solves."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from sucx.arrays import Floats
 from sucx.backends.base import MipSettings
+from sucx.benders.convergence import Phase, converge
 from sucx.benders.integer_solve import IntegerSolve
-from sucx.benders.master import Solution
+from sucx.benders.loop import Loop
+from sucx.benders.master import Master, Solution
 from sucx.benders.search import Search
-from sucx.benders.separation import VIOLATED
 from sucx.benders.tally import Stalled
+from sucx.benders.tuning import Tuning
 from sucx.model.first_stage import FirstStage
+from sucx.model.sketch import SketchedFirstStage
 
-_PATIENCE = 100
+_SKETCH_PRECISION = 3e-3
+_FINEST_RELAXATION = 2e-5  # closer than this, the integer solves gain nothing
 
 
 class TunedSearch(Search):
     form = FirstStage
 
+    def __init__(self, loop: Loop, cores: int, tuning: Tuning) -> None:
+        super().__init__(loop, cores)
+        self._tuning = tuning
+        self._gap = self._options.gap  # what the parts aim at; 0 once that proves too loose
+        # A sample cannot tell which scenarios are in the tail.
+        self._sample = None if loop.problem.risk.weight else tuning.fine_sample
+        self._polished: set[bytes] = set()
+
     def run(self, first_guess: Floats | None) -> None:
-        tally, gap = self._tally, self._options.gap
-        self._precision = gap / 10
-        self._seen: set[bytes] = set()
-        self._best = first_guess
-        relaxed = self._converge("relaxation", self.lower, self.upper, max(gap / 4, 1e-5))
+        tally = self._tally
+        if self._tuning.sketch and not self._loop.book.cuts and self._loop.problem.groups.count:
+            self._sketch()
+        relaxed = self._relax(self._gap / 5, self._sample)
         if relaxed is None or tally.is_settled:
             return
-        self._loop.book.drop_idle(1)
         if first_guess is not None:
             self._polish(first_guess)
-        else:
-            on = relaxed.values[self.master.first_stage.on_columns]
-            self._integer(np.floor(on + 1e-6), np.ceil(on - 1e-6), gap / 4, False)
-        mip_gap = gap * 0.7
+        elif self._tuning.neighbourhood:
+            self._search_near(relaxed)
         while not tally.is_settled:
-            before = self._loop.book.next_id, tally.bound, tally.upper_bound, self.master.row_count
-            self._integer(self.lower, self.upper, mip_gap, True)
-            if before == (
-                self._loop.book.next_id,
-                tally.bound,
-                tally.upper_bound,
-                self.master.row_count,
-            ):
-                if mip_gap == 0:
+            before = self._progress()
+            self._search_everywhere()
+            if self._progress() == before:
+                if self._gap == 0:
                     raise Stalled
-                mip_gap = self._precision = 0
+                self._gap = 0
 
-    def _integer(self, lower: Floats, upper: Floats, gap: float, proves: bool) -> None:
-        tally, first_stage = self._tally, self.master.first_stage
-        start = None if self._best is None else self.solve_within(self._best, self._best)
-        settings = MipSettings(
-            gap, start=start and start.values, seed=self._options.seed, heuristics=start is None
+    def _progress(self) -> tuple[float, ...]:
+        tally = self._tally
+        return self._loop.book.next_id, self.master.row_count, tally.bound, tally.upper_bound
+
+    def _phase(self, name: str, precision: float, sample: int | None) -> Phase:
+        return Phase(name, precision, sample, self._tuning.halfway, self._tuning.idle_solves)
+
+    def _sketch(self) -> None:
+        """The first masters swing widely, and a full one pays for each swing in pivots."""
+        with self._tally.timing("master"):
+            sketch = Master(self._loop.problem, self._loop.book, SketchedFirstStage)
+        sketch.first_stage.limit_commitment(self.lower, self.upper)
+        phase = self._phase("sketch", _SKETCH_PRECISION, self._tuning.rough_sample)
+        converge(self._loop, sketch, phase)
+        self._loop.book.drop_idle(2)
+        self.master.first_stage.flows.tie(sketch.first_stage.flows.tied)
+
+    def _relax(self, precision: float, sample: int | None) -> Solution | None:
+        self.master.first_stage.limit_commitment(self.lower, self.upper)
+        phase = self._phase("relaxation", max(precision, _FINEST_RELAXATION), sample)
+        relaxed = converge(self._loop, self.master, replace(phase, is_relaxation=True))
+        if self._tuning.idle_solves:
+            self._loop.book.drop_idle(self._tuning.idle_solves)
+        return relaxed
+
+    def _polish(self, on: Floats) -> None:
+        """Find the best schedule with this commitment, which also puts cuts where they matter."""
+        if (key := (on > 0.5).tobytes()) in self._polished:
+            self._loop.may_forget = False
+        self._polished.add(key)
+        self.master.first_stage.limit_commitment(on, on)
+        phase = replace(
+            self._phase("fixed", self._gap / 10, self._sample),
+            idle_solves=None,
+            is_hopeless=lambda objective: objective >= self._tally.upper_bound,
         )
-        first_stage.limit_commitment(lower, upper)
-        with (
-            tally.timing("master"),
-            IntegerSolve(
-                self.master.snapshot(), first_stage.integers, settings, self._stop
-            ) as solve,
-        ):
+        solution = converge(self._loop, self.master, phase)
+        if solution is not None and self._loop.estimates(self._sample):
+            converge(self._loop, self.master, replace(phase, sample=None))
+
+    def _search_near(self, relaxed: Solution) -> None:
+        on = relaxed.values[self.master.first_stage.on_columns]
+        self.master.first_stage.limit_commitment(np.floor(on + 1e-6), np.ceil(on - 1e-6))
+        settings = MipSettings(self._gap / 3, node_limit=50, seed=self._options.seed, heuristics=H1)
+        values = None
+        with self._tally.timing("master"), self._start(settings) as solve:
             for news in solve:
-                if proves:
-                    tally.raise_bound(news.bound)
+                values = news.values
+                if (
+                    news.objective - relaxed.objective
+                    <= self._gap / 2 * abs(news.objective)
+                    < np.inf
+                ):
+                    break
+        self._stop.check()
+        if values is not None:
+            self._adopt(values)
+
+    def _search_everywhere(self) -> None:
+        tally = self._tally
+        start = None
+        if tally.incumbent is not None:
+            on = tally.incumbent.schedule.on.astype(float)
+            start = self.solve_within(on, on)
+        self.master.first_stage.limit_commitment(self.lower, self.upper)
+        settings = MipSettings(
+            self._gap * 0.7,
+            start=None if start is None else start.values,
+            heuristics=start is None or H2,
+            seed=self._options.seed,
+        )
+        with tally.timing("master"), self._start(settings) as solve:
+            for news in solve:
+                tally.raise_bound(news.bound)
                 if tally.is_settled:
                     return
         self._stop.check()
         if news.values is not None:
-            self._polish(news.values[first_stage.on_columns].round())
-            first_stage.add_violated_rows(news.values)
+            self._adopt(news.values)
 
-    def _polish(self, on: Floats) -> None:
-        key = (on > 0.5).tobytes()
-        if key in self._seen:
-            self._loop.may_forget = False
-        self._seen.add(key)
-        self._converge("fixed", on, on, self._precision)
-        if self._tally.incumbent is not None:
-            self._best = self._tally.incumbent.schedule.on.astype(float)
+    def _start(self, settings: MipSettings) -> IntegerSolve:
+        integers = self.master.first_stage.integers
+        return IntegerSolve(self.master.snapshot(), integers, settings, self._stop)
 
-    def _converge(
-        self, phase: str, lower: Floats, upper: Floats, precision: float
-    ) -> Solution | None:
-        tally, loop = self._tally, self._loop
-        best, best_value, idle, last = None, np.inf, 0, -np.inf
-        halfway = False
-        while True:
-            solution = self.solve_within(lower, upper)
-            if phase == "relaxation":
-                tally.raise_bound(np.inf if solution is None else solution.objective)
-            if solution is None:
-                return None
-            allowed = precision * abs(solution.objective)
-            idle = 0 if solution.objective > last else idle + 1
-            last = max(last, solution.objective)
-            if (
-                tally.is_settled
-                or best_value - solution.objective <= allowed
-                or idle > _PATIENCE
-                or solution.objective >= tally.upper_bound
-            ):
-                return solution
-            if phase == "relaxation" and idle == 0:
-                loop.book.drop_idle(3)
-            trial = (solution.values + best) / 2 if halfway else solution.values
-            least = max(
-                allowed
-                / loop.problem.layout.size**0
-                / max(loop.problem.layout.estimates.size, 1)
-                / 2,
-                VIOLATED,
-            )
-            step = loop.iterate(
-                phase, self.master, solution.values, trial=trial, least_violation=least
-            )
-            if step.value < best_value:
-                best, best_value = trial, step.value
-            if not step.new_cuts and not halfway:
-                return solution
-            halfway = bool(step.new_cuts) and best is not None
+    def _adopt(self, values: Floats) -> None:
+        self.master.first_stage.add_violated_rows(values)
+        self._polish(values[self.master.first_stage.on_columns].round())
+
+
+H1 = H2 = False

@@ -115,6 +115,7 @@ class Balancing:
 
     def solve(self, day_ahead: Floats, situations: Situations, stop: Stop) -> Balanced:
         """Balance up to about `BATCH_SIZE` situations, given the `Coupling` values."""
+        stop.check()
         case, network, entry = self.case, self.network, self.coupling
         period, count = situations.period, len(situations.period)
         up, down = day_ahead[:, entry.reserve_up], day_ahead[:, entry.reserve_down]

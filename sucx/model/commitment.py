@@ -21,7 +21,7 @@ class Commitment:
 
 
 def add_commitment(program: Program, units: Units) -> Commitment:
-    on = program.columns(units.shape, units.forced_on & ~units.forced_off, ~units.forced_off)
+    on = program.columns(units.shape, units.least_on, units.most_on)
     starts = program.columns(units.shape, upper=1)
     stops = program.columns(units.shape, upper=1)
     on_before = on.lagged(1) + units.was_on * (units.period == 1)

@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from sucx.arrays import Floats, Ints
 from sucx.case.case import Case, Offers
-from sucx.model.commitment import add_commitment
+from sucx.model.commitment import Commitment, add_commitment
 from sucx.model.flows import AngleFlows, Flows
 from sucx.model.linear import Linear
 from sucx.model.network import Network
@@ -27,7 +27,7 @@ class FirstStage:
     def __init__(self, program: Program, case: Case, network: Network) -> None:
         self.program = program
         self.units = units = Units(case)
-        self.commitment = add_commitment(program, units)
+        self.commitment = self._add_commitment(case)
         self.operation = add_operation(program, units, case.spinning_limits_ramp_down)
         self._add_limits(program, units, self.commitment, self.operation)
         add_unit_costs(program, case, units, self.commitment, self.operation)
@@ -86,6 +86,9 @@ class FirstStage:
             flexible_loads=self.flexible_loads.value(values),
             flows=self.flows.true_flows(values),
         )
+
+    def _add_commitment(self, case: Case) -> Commitment:
+        return add_commitment(self.program, self.units)
 
     def _add_offers(self, offers: Offers, paid_hours: float) -> Linear:
         taken = self.program.columns(offers.price.shape, offers.minimum, offers.maximum)

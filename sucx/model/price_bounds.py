@@ -13,7 +13,7 @@ a ray for the prices and all costs 0, the right side is at most 0 wherever balan
 import numpy as np
 from scipy import sparse
 
-from sucx.arrays import Floats
+from sucx.arrays import Floats, Ints
 from sucx.model.balancing import Balancing, Prices, Situations
 
 
@@ -28,12 +28,7 @@ def price_bounds(
     """Weighted sums [sum, situation] of the bounds, as slopes [sum, entry] and constants, in $."""
     case, entry, units = balancing.case, balancing.coupling, balancing.case.generators
     costs = 0.0 if are_rays else 1.0
-    lines = np.flatnonzero(prices.line_price.any(axis=0))
-    overload_cost = case.lines.overload_cost[lines]
-    dearest = np.where(np.isfinite(overload_cost), 0.0, np.inf) if are_rays else overload_cost
-    line_price = np.clip(prices.line_price[:, lines], -dearest, dearest)
-    price = prices.island_price[:, balancing.network.island]
-    price += line_price @ balancing.network.ptdf[lines]
+    lines, line_price, price = _admissible(balancing, prices, are_rays)
     at_units, at_farms = price[:, units.bus], price[:, case.farms.bus]
 
     slopes = np.zeros((weights.shape[0], entry.width))
@@ -56,6 +51,33 @@ def price_bounds(
     )
     hours = 1.0 if are_rays else case.period_hours
     return hours * slopes, hours * (weights @ constants)
+
+
+def uncertainty(wind: Floats, load: Floats) -> Floats:
+    """The values [situation, i] that differ by scenario. A bound is linear in them."""
+    return np.hstack([wind, load, np.maximum(load, 0)])
+
+
+def uncertainty_slopes(balancing: Balancing, prices: Prices) -> Floats:
+    """The slope of each situation's bound in each value of its `uncertainty`."""
+    case = balancing.case
+    price = _admissible(balancing, prices, are_rays=False)[2]
+    at_farms, at_loads = price[:, case.farms.bus], price[:, case.scenarios.load_bus]
+    slopes = [-np.maximum(at_farms, 0), at_loads, np.minimum(case.shed_cost - at_loads, 0)]
+    return case.period_hours * np.hstack(slopes)
+
+
+def _admissible(
+    balancing: Balancing, prices: Prices, are_rays: bool
+) -> tuple[Ints, Floats, Floats]:
+    """The priced lines, their prices held to what an overload costs, and the bus prices."""
+    lines = np.flatnonzero(prices.line_price.any(axis=0))
+    overload_cost = balancing.case.lines.overload_cost[lines]
+    dearest = np.where(np.isfinite(overload_cost), 0.0, np.inf) if are_rays else overload_cost
+    line_price = np.clip(prices.line_price[:, lines], -dearest, dearest)
+    price = line_price @ balancing.network.ptdf[lines]
+    price += prices.island_price[:, balancing.network.island]
+    return lines, line_price, price
 
 
 def _dots(left: Floats, right: Floats) -> Floats:

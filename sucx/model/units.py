@@ -43,3 +43,4 @@ class Units:
         held = self.period <= remaining + _ROUNDING
         self.forced_on = held & self.was_on | given.must_run | (case.pinned == 1)  # [period, unit]
         self.forced_off = held & ~self.was_on | (case.pinned == 0)  # [period, unit]
+        self.least_on, self.most_on = self.forced_on & ~self.forced_off, ~self.forced_off

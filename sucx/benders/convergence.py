@@ -1,0 +1,64 @@
+"""Iterates on a linear master until its cuts describe the balancing cost well enough."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sucx.benders.loop import Loop
+from sucx.benders.master import Master, Solution
+from sucx.benders.separation import VIOLATED
+
+_PATIENCE = 100  # iterations in a row in which neither of the linear problem's bounds moves
+
+
+@dataclass(frozen=True)
+class Phase:
+    name: str
+    precision: float  # the relative gap that the linear problem is solved to
+    sample: int | None = None  # scenarios balanced in each pass; None: all
+    halfway: bool = True
+    idle_solves: int | None = None
+    is_relaxation: bool = False  # the master's objective bounds the whole search
+    is_hopeless: Callable[[float], bool] = lambda objective: False
+
+
+def converge(loop: Loop, master: Master, phase: Phase) -> Solution | None:
+    """The master's last solution, or None if it is infeasible.
+
+    Cutting halfway to the best point so far is the in-out method of Ben-Ameur and Neto (2007).
+    """
+    tally = loop.tally
+    best, upper, lower, fruitless, halfway = None, np.inf, -np.inf, 0, False
+    while True:
+        with tally.timing("master"):
+            solution = master.solve(loop.stop)
+        if phase.is_relaxation:
+            tally.raise_bound(np.inf if solution is None else solution.objective)
+        if solution is None or tally.is_settled or phase.is_hopeless(solution.objective):
+            return solution
+        allowed = phase.precision * abs(solution.objective)
+        if upper - solution.objective <= allowed or fruitless > _PATIENCE:
+            return solution
+        fruitless += 1
+        if solution.objective > lower + VIOLATED:
+            lower, fruitless = solution.objective, 0
+            if phase.idle_solves:  # never on a plateau, where forgetting cuts could cycle
+                loop.book.drop_idle(phase.idle_solves)
+
+        trial = (solution.values + best) / 2 if halfway and best is not None else solution.values
+        # Cuts that are violated by less than this leave at most half of the allowed gap open.
+        least_violation = max(allowed / (2 * loop.problem.layout.estimates.size + 2), VIOLATED)
+        step = loop.iterate(
+            phase.name,
+            master,
+            solution.values,
+            trial=trial,
+            sample=phase.sample,
+            least_violation=least_violation,
+        )
+        if step.value < upper - VIOLATED:
+            best, upper, fruitless = trial, step.value, 0
+        if tally.is_settled or not (step.new_cuts or halfway):
+            return solution
+        halfway = phase.halfway and step.new_cuts > 0

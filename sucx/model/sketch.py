@@ -1,0 +1,30 @@
+"""A first stage without starts, stops or ramps. It is quick to solve, and only guides a search."""
+
+from sucx.arrays import Floats
+from sucx.case.case import Case
+from sucx.model.commitment import Commitment
+from sucx.model.first_stage import FirstStage
+from sucx.model.linear import Linear
+from sucx.model.operation import Operation
+from sucx.model.program import Program
+from sucx.model.units import Units
+
+
+class SketchedFirstStage(FirstStage):
+    def _add_commitment(self, case: Case) -> Commitment:
+        units = self.units
+        on = self.program.columns(units.shape, units.least_on, units.most_on)
+        # One start, spread over the horizon, keeps the dearest units out of the picture.
+        self.program.pay(case.generators.startup_cost * ~units.was_on / case.periods * on)
+        none = Linear.zeros(*units.shape)
+        return Commitment(on, none, none, none)
+
+    def is_whole(self, values: Floats) -> bool:
+        return False  # whatever its commitment, a sketch is no schedule
+
+    @staticmethod
+    def _add_limits(
+        program: Program, units: Units, commitment: Commitment, operation: Operation
+    ) -> None:
+        program.at_most(units.p_min * commitment.on, operation.lowest)
+        program.at_most(operation.highest + operation.spinning, units.p_max * commitment.on)
