@@ -47,15 +47,13 @@ def converge(loop: Loop, master: Master, phase: Phase) -> Solution | None:
                 loop.book.drop_idle(phase.idle_solves)
 
         trial = (solution.values + best) / 2 if halfway and best is not None else solution.values
-        # Cuts that are violated by less than this leave at most half of the allowed gap open.
-        least_violation = max(allowed / (2 * loop.problem.layout.estimates.size + 2), VIOLATED)
         step = loop.iterate(
             phase.name,
             master,
             solution.values,
             trial=trial,
             sample=phase.sample,
-            least_violation=least_violation,
+            allowed=allowed,
         )
         if step.value < upper - VIOLATED:
             best, upper, fruitless = trial, step.value, 0

@@ -10,7 +10,7 @@ from sucx.benders.controller import Controller
 from sucx.benders.cuts import CutBook
 from sucx.benders.master import Master
 from sucx.benders.problem import Problem
-from sucx.benders.separation import Separator
+from sucx.benders.separation import VIOLATED, Separator
 from sucx.benders.subproblems import Subproblems
 from sucx.benders.tally import Tally
 from sucx.records import Changes, Checkpoint
@@ -51,9 +51,12 @@ class Loop:
         *,
         trial: Floats | None = None,
         sample: int | None = None,
-        least_violation: float = -np.inf,
+        allowed: float | None = None,
     ) -> Step:
-        """Solve the subproblems at `trial`, by default the master's solution, and add cuts."""
+        """Solve the subproblems at `trial`, by default the master's solution, and add cuts.
+
+        With `allowed`, cuts are left out that together lift the master by under half of that.
+        """
         problem, tally = self.problem, self.tally
         trial = solution if trial is None else trial
         schedule = (
@@ -78,6 +81,9 @@ class Loop:
         value = master.first_stage_cost(trial) + balancing
 
         self._steer(value, master.objective(solution))
+        least_violation = -np.inf
+        if allowed is not None:
+            least_violation = max(allowed / 2 / (problem.layout.estimates.size + 1), VIOLATED)
         new_cuts = self._separator.add_cuts(
             outcome,
             point,

@@ -12,6 +12,7 @@ from sucx.benders.loop import Loop
 from sucx.benders.master import Master, Solution
 from sucx.benders.search import Search
 from sucx.benders.tally import Stalled
+from sucx.benders.tree import Tree
 from sucx.benders.tuning import Tuning
 from sucx.model.first_stage import FirstStage
 from sucx.model.sketch import SketchedFirstStage
@@ -42,6 +43,9 @@ class TunedSearch(Search):
             self._polish(first_guess)
         elif self._tuning.neighbourhood:
             self._search_near(relaxed)
+        if not tally.is_settled and self._loop.problem.groups.count:
+            tree = Tree(self._loop, self.master, self._polish, self._sample, self._gap / 2)
+            tree.grow(self.lower, self.upper, self._tuning.tree_work // self.master.row_count)
         while not tally.is_settled:
             before = self._progress()
             self._search_everywhere()
@@ -75,20 +79,22 @@ class TunedSearch(Search):
             self._loop.book.drop_idle(self._tuning.idle_solves)
         return relaxed
 
-    def _polish(self, on: Floats) -> None:
+    def _polish(self, on: Floats) -> bool:
         """Find the best schedule with this commitment, which also puts cuts where they matter."""
         if (key := (on > 0.5).tobytes()) in self._polished:
             self._loop.may_forget = False
         self._polished.add(key)
+        before = self._progress()
         self.master.first_stage.limit_commitment(on, on)
         phase = replace(
             self._phase("fixed", self._gap / 10, self._sample),
             idle_solves=None,
-            is_hopeless=lambda objective: objective >= self._tally.upper_bound,
+            is_hopeless=lambda objective: objective >= self._tally.target,
         )
         solution = converge(self._loop, self.master, phase)
         if solution is not None and self._loop.estimates(self._sample):
             converge(self._loop, self.master, replace(phase, sample=None))
+        return self._progress() != before
 
     def _search_near(self, relaxed: Solution) -> None:
         on = relaxed.values[self.master.first_stage.on_columns]

@@ -12,4 +12,4 @@ class Tuning:
     halfway: bool = True  # cut between the master's solution and the best point so far
     idle_solves: int | None = 3  # drop a cut of the relaxation after so many duals of 0
     neighbourhood: bool = True  # first search only what the relaxation leaves undecided
-    counts: bool = True  # let integer solves branch on how many of some like units are on
+    tree_work: int = 5_000_000  # linear solves times master rows, before a solver's tree takes over
