@@ -1,6 +1,7 @@
 """sucx report"""
 
 import json
+import sys
 from pathlib import Path
 
 import click
@@ -88,6 +89,8 @@ def command(
             click.echo(f"Reporting on run {run_ids[0]}, the latest.", err=True)
         subject = gather(database, run_ids, study, time_limit)
     show(subject)
+    if (html or figures) and study is None and sys.stderr.isatty():
+        click.echo("Working out the risk and prices that are not stored...", err=True)
     if html:
         files.write_file(html, subject.page().encode())
         click.echo(f"Wrote {html}", err=True)

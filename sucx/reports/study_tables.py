@@ -56,6 +56,10 @@ def _table(study: StudyResult, layout: TableLayout) -> Table:
     notes = [study.conditions]
     if any(cell.at_limit for cell in study.cells):
         notes.append("† Stopped by the time limit, with the gap given under Status.")
+    if lacking := [run for run in study.runs if "risk" in run.missing]:
+        notes.append(
+            f"{words.plural(len(lacking), 'run')} could not be evaluated, so CVaR is missing."
+        )
     left_columns = len(down) + (layout.columns is not None)
     return Table(layout.title or study.title, header, rows, left_columns, notes)
 

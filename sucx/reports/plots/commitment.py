@@ -28,14 +28,15 @@ def commitment(case: Case, schedule: Schedule) -> Figure:
     if len(units) > _UNITS_IN_A_PANEL and schedule.on.any():
         order = order[schedule.on[:, order].any(axis=0)]
     parts = np.array_split(order, min(3, -(-len(order) // _UNITS_IN_A_PANEL)))
-    figure, panels = style.panels(style.heat_map_height(len(parts[0])), columns=len(parts))
+    height = max(2.0, style.heat_map_height(len(parts[0])))  # room for the colour bar's label
+    figure, panels = style.panels(height, columns=len(parts))
     colours = _LOADING.with_extremes(bad=style.PALE)
     for axes, part in zip(panels, parts, strict=True):
         values = np.where(schedule.on, loading, np.nan)[:, part]
         names = [units.name[unit] for unit in part]
         mesh = style.heat_map(axes, values, names, cmap=colours, vmin=0, vmax=100)
         style.period_axis(axes, case.periods, case.period_minutes, 12 // len(parts) + 2)
-    figure.colorbar(mesh, ax=panels, label="Output [% of p_max]", pad=0.015, aspect=30)
+    figure.colorbar(mesh, ax=panels, label="Output [% of p_max]", pad=0.015, aspect=6 * height)
     left_out = len(units) - len(order)
     off = f"Off ({words.plural(left_out, 'unit')} never on, not shown)" if left_out else "Off"
     style.legend(figure, [(Patch(facecolor=style.PALE, edgecolor="#c8cfd6"), off)])

@@ -21,7 +21,8 @@ def lines(case: Case, schedule: Schedule) -> Figure:
     """The day-ahead loading of the busiest lines, with a dot where one is at its limit."""
     chosen = busiest_lines(case, schedule)[:_MOST_LINES]
     loading = line_loading(case, schedule)[:, chosen]
-    figure, (axes,) = style.panels(max(1.7, style.heat_map_height(len(chosen))))
+    height = max(2.2, style.heat_map_height(len(chosen)))  # room for the colour bar's label
+    figure, (axes,) = style.panels(height)
     names = [case.lines.name[line] for line in chosen]
     mesh = style.heat_map(axes, 100 * loading, names, cmap="Oranges", vmin=0, vmax=100)
     period, row = np.nonzero(loading >= FULL)
@@ -29,7 +30,7 @@ def lines(case: Case, schedule: Schedule) -> Figure:
         dots = axes.scatter(period + 1, row, s=16, facecolor="white", edgecolor=style.INK, lw=0.6)
         style.legend(figure, [(dots, "At or over its limit")])
     style.period_axis(axes, case.periods, case.period_minutes)
-    figure.colorbar(mesh, label="Flow [% of capacity]", pad=0.015)
+    figure.colorbar(mesh, label="Flow [% of capacity]", pad=0.015, aspect=6 * height)
     return figure
 
 
