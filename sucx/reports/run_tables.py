@@ -182,7 +182,9 @@ def analysis_tables(run: Run) -> list[Table]:
 
     def write(value: Any) -> str:
         large = isinstance(value, float) and abs(value) >= 100
-        return words.money(value) if large else f"{value:.6g}" if value is not None else "-"
+        return (
+            words.money(value) if large else f"{round(value, 9):z.6g}" if value is not None else "-"
+        )
 
     tables = []
     for analysis in run.analyses:

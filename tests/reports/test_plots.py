@@ -66,6 +66,13 @@ def test_the_cost_tail_is_the_probability_of_at_least_that_cost():
     assert histogram.patches[0].get_data().values.sum() == pytest.approx(100)
 
 
+def test_a_long_tail_is_cut_from_the_histogram_with_a_note():
+    spread = Risk(np.array([10.0, 20, 900]), np.array([0.5, 0.499, 0.001]), 0.9, 20, 28.8, 0, 0, 0)
+    histogram, tail = risk.cost_distribution([("a", spread)]).axes
+    assert histogram.get_xlim()[1] < 50 < 900 < tail.get_xlim()[1]
+    assert histogram.get_title("right") == "0.1% lies further right"
+
+
 def test_a_line_is_full_in_either_direction():
     lines = [{"capacity": 50}, {"capacity": 10}, {}]
     case = make_case([[0, 0]] * 2, [{}], lines=lines)

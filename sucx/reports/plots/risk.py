@@ -18,11 +18,20 @@ from sucx.reports.run import Risk
 @style.styled
 def cost_distribution(risks: Sequence[tuple[str, Risk]]) -> Figure:
     """A histogram, and the tail on a logarithmic scale, where rare and dear scenarios show."""
-    figure, (histogram, tail) = style.panels(3.0, columns=2, sharex=True)
+    figure, (histogram, tail) = style.panels(3.0, columns=2)
     costs = np.concatenate([risk.costs for _, risk in risks])
     bins = int(np.clip(2 * np.sqrt(len(costs) / len(risks)), 12, 60))
     margin = max(1e-3 * np.ptp(costs), 1e-6 * np.abs(costs).max(), 0.01)
-    edges = np.linspace(costs.min() - margin, costs.max() + margin, bins + 1)
+    low, high = costs.min() - margin, costs.max() + margin
+    tail.set_xlim(low - 0.03 * (high - low), high + 0.03 * (high - low))
+    # A long tail would squeeze all the likely scenarios into a bar or two.
+    reach = 1.25 * (max(risk.cvar for _, risk in risks) - low)
+    if high - low > 1.5 * reach:
+        high = low + reach
+        beyond = max(risk.probability[risk.costs > high].sum() for _, risk in risks)
+        share_text = ("Up to " if len(risks) > 1 else "") + words.percent(beyond)
+        histogram.set_title(f"{share_text} lies further right", loc="right", color=style.GREY)
+    edges = np.linspace(low, high, bins + 1)
     entries: list[tuple[Any, str]] = []
     for number, (name, risk) in enumerate(risks):
         look = style.line_style(number)

@@ -44,6 +44,8 @@ def curve(cells: Sequence[CellResult], x: str, y: str) -> Figure:
         axes.set_xticks(list(place.values()), names)
     if "$" not in MEASURES[y].heading:
         axes.set_ylim(0, 1.1 * axes.dataLim.y1 or 1)
+    else:
+        axes.set_ylim(_widened(axes.get_ylim(), axes.dataLim.intervaly))
     style.with_commas(axes.yaxis)
     if y == "gap":
         axes.yaxis.set_major_formatter(lambda share, _: words.percent(share))
@@ -73,6 +75,10 @@ def frontier(cells: Sequence[CellResult]) -> Figure:
     axes.set_xlabel(style.literal("Expected cost [$]"))
     axes.set_ylabel(style.literal(f"CVaR{level} [$]"))
     axes.margins(0.14)
+    axes.set(
+        xlim=_widened(axes.get_xlim(), axes.dataLim.intervalx),
+        ylim=_widened(axes.get_ylim(), axes.dataLim.intervaly),
+    )
     axes.xaxis.set_major_locator(MaxNLocator(6))
     style.with_commas(axes.xaxis)
     style.with_commas(axes.yaxis)
@@ -85,11 +91,16 @@ def _value(cell: CellResult, measure: str) -> float:
     return float("nan") if value is None else value
 
 
+def _widened(limits: tuple[float, float], costs: Any) -> tuple[float, float]:
+    """At least a dollar each way, so that rounding noise is not drawn as a difference."""
+    return min(limits[0], costs[0] - 1), max(limits[1], costs[1] + 1)
+
+
 def _label_weights(
     axes: Axes, cells: Sequence[CellResult], points: Sequence[tuple[float, float]]
 ) -> None:
     """Neighbouring weights often give the same schedule, and then share a label."""
-    across, up = 0.08 * axes.dataLim.width + 0.01, 0.04 * axes.dataLim.height + 0.01
+    across, up = 0.08 * axes.dataLim.width + 0.2, 0.04 * axes.dataLim.height + 0.1
     labels: list[tuple[tuple[float, float], list[str]]] = []
     for cell, (x, y) in zip(cells, points, strict=True):
         if not (labels and abs(x - labels[-1][0][0]) < across and abs(y - labels[-1][0][1]) < up):
