@@ -47,6 +47,7 @@ class Master:
         blocks = (self.first_stage.day_ahead.columns, estimates.columns, tail.columns)
         self._columns = np.concatenate([block.ravel() for block in blocks])  # by `Layout`
         self._cut_ids, self._cut_rows = np.zeros((2, 0), dtype=np.int64)
+        self._cut_duals: Floats | None = None
 
     @property
     def row_count(self) -> int:
@@ -54,12 +55,23 @@ class Master:
 
     def solve(self, stop: Stop) -> Solution | None:
         """The linear master, or None if it is infeasible. The solution overloads no line."""
+        solution = self.solve_quietly(stop)
+        self.report_duals()
+        return solution
+
+    def solve_quietly(self, stop: Stop) -> Solution | None:
+        """Leaves the cut book alone, so that masters which share it can be solved at once."""
         self._follow_book()
+        self._cut_duals = None
         while (solution := self._program.solver.solve_lp(stop)).feasible:
             if not self.first_stage.add_violated_rows(solution.values):
-                self._book.note_duals(self._cut_ids, solution.row_duals[self._cut_rows])
+                self._cut_duals = solution.row_duals[self._cut_rows]
                 return Solution(solution.objective, solution.values, solution.column_duals)
         return None
+
+    def report_duals(self) -> None:
+        if self._cut_duals is not None:
+            self._book.note_duals(self._cut_ids, self._cut_duals)
 
     def snapshot(self) -> Solver:
         """A copy to solve with integers, while this one goes on changing."""
@@ -67,7 +79,7 @@ class Master:
         return self._program.solver.copy()
 
     def objective(self, values: Floats) -> float:
-        return float(self._program.cost @ values)
+        return float(self._program.cost[: len(values)] @ values)
 
     def first_stage_cost(self, values: Floats) -> float:
         return float(self._first_stage_cost @ values[: len(self._first_stage_cost)])

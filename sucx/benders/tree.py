@@ -1,158 +1,166 @@
 """Branch and cut on the warm linear master, with Benders cuts added inside the one tree.
 
 A solver's own tree has to be grown again after each round of cuts, because HiGHS takes no lazy
-constraints. This one has none of a solver's cutting planes, so it pays only on a small master.
+constraints. This one is kept, but has none of a solver's cutting planes.
 """
 
 import heapq
 import itertools
 from collections.abc import Callable
+from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from sucx.arrays import Floats, Ints
+from sucx.arrays import Floats
+from sucx.benders.branching import Brancher, Limits, solve_both
 from sucx.benders.loop import Loop
 from sucx.benders.master import Master, Solution
 from sucx.benders.pseudocosts import Pseudocosts
 
 _NODES_BETWEEN_PASSES = 8
 _IDLE_SOLVES = 25
-_TRIALS = 3  # candidates without a history whose two branches are solved, at each node
+_SHORTLIST = 8  # branches considered at a node
+_TRIALS = 3  # of which so many are tried out, if they have no history
 _DIVE_DEPTH = 0.3  # of the way from the best bound to the target, a dive goes on
+CF = 0.2
 
 
 @dataclass(order=True)
 class _Node:
     bound: float
     number: int
-    lower: Floats = field(compare=False)  # on the commitment, flattened
-    upper: Floats = field(compare=False)
-    # The branch that made it, if its gain is not yet known: position, direction and distance.
-    branch: tuple[int, int, float] | None = field(compare=False, default=None)
+    limits: Limits = field(compare=False)
+    on: Floats | None = field(compare=False)  # the commitment in its last solution
 
 
 class Tree:
     def __init__(
         self,
         loop: Loop,
-        master: Master,
+        masters: tuple[Master, Master],
+        sets: Floats,
         polish: Callable[[Floats], bool],
-        sample: int | None,
-        precision: float,
+        cut: Callable[[Solution], bool],
+        helper: Executor | None,
     ) -> None:
-        """`polish` costs a whole commitment, and says whether that taught the master anything."""
-        self._loop, self._tally, self._master = loop, loop.tally, master
-        self._polish, self._sample, self._precision = polish, sample, precision
-        self._on = master.first_stage.on_columns
-        sizes = np.broadcast_to(master.first_stage.units.p_max, self._on.shape)
-        self._pseudocosts = Pseudocosts(sizes.ravel())
+        """`polish` costs a whole commitment, and `cut` makes a pass at a fractional one.
+
+        Both work on the first master, and say whether the node is worth solving again.
+        """
+        self._loop, self._tally, self._sets = loop, loop.tally, sets
+        self._polish, self._cut, self._helper = polish, cut, helper
+        self._branchers = Brancher(masters[0], sets), Brancher(masters[1], sets)
+        self._on = masters[0].first_stage.on_columns
+        sizes = masters[0].first_stage.units.p_max @ sets / sets.sum(axis=0)
+        self._pseudocosts = Pseudocosts(np.tile(sizes, len(self._on)))
         self._numbers = itertools.count()
         self._open: list[_Node] = []
         self._least_closed = np.inf
-        self._solves = 0
+        self.solves = 0
 
-    def grow(self, lower: Floats, upper: Floats, most_solves: int) -> None:
+    def grow(self, lower: Floats, upper: Floats, goes_on: Callable[[int], bool]) -> None:
+        """Search until the gap is closed, the tree is, or `goes_on(linear solves)` says no."""
         tally = self._tally
-        node: _Node | None = _Node(tally.bound, next(self._numbers), lower.ravel(), upper.ravel())
+        self._widest = (np.stack([lower, upper]) @ self._sets).astype(np.int16)
+        node: _Node | None = _Node(tally.bound, next(self._numbers), self._widest, None)
         for visit in itertools.count():
-            if node is None or tally.is_settled or self._solves >= most_solves:
-                return
+            if node is None or tally.is_settled or not goes_on(self.solves):
+                break
             cut = visit < _NODES_BETWEEN_PASSES or visit % _NODES_BETWEEN_PASSES == 0
             node = self._next(self._expand(node, cut))
             waiting = [other.bound for other in (node, *self._open[:1]) if other is not None]
             tally.raise_bound(min([self._least_closed, tally.upper_bound, *waiting]))
+        self._branchers[0].limit(self._widest)
 
     def _next(self, children: list[_Node]) -> _Node | None:
         """Dive into the better child while it stays near the best bound; else take the best."""
-        tally, chosen = self._tally, None
+        tally = self._tally
+        children.sort()
         deepest = tally.bound + _DIVE_DEPTH * (tally.target - tally.bound)
-        if children and children[0].bound <= deepest:
-            chosen = children.pop(0)
+        chosen = children.pop(0) if children and children[0].bound <= deepest else None
         for child in children:
             heapq.heappush(self._open, child)
         return chosen or (heapq.heappop(self._open) if self._open else None)
 
     def _expand(self, node: _Node, cut: bool) -> list[_Node]:
-        """The node's children, the more promising first; none if it is closed."""
+        """The node's children; none if it is closed."""
         while node.bound < self._tally.target:
-            solution = self._solve(node.lower, node.upper)
-            if node.branch is not None:
-                self._pseudocosts.learn(*node.branch, self._gain(solution, node.bound))
-                node.branch = None
-            node.bound = np.inf if solution is None else max(node.bound, solution.objective)
-            if solution is None or node.bound >= self._tally.target:
-                break
-            on = solution.values[self._on].ravel()
-            fractional = np.flatnonzero(np.abs(on - on.round()) > 1e-6)
-            if not len(fractional):
-                if not self._polish(on.round().reshape(self._on.shape)):
-                    break
-            elif cut:
-                cut = self._cut(solution)
+            if node.on is None or (cut and not _is_whole(node.on)):
+                with self._tally.timing("master"):
+                    solution = self._branchers[0].solve(node.limits, self._loop.stop)
+                self._branchers[0].master.report_duals()
+                self._take(node, solution)
+                if solution is not None and node.bound < self._tally.target and cut:
+                    cut = self._cut(solution)
+            elif not _is_whole(node.on):
+                return self._branch(node, node.on)
             else:
-                return self._branch(node, solution.objective, on, fractional)
+                self._branchers[0].limit(self._widest)
+                if not self._polish(node.on.round()):
+                    break
+                node.on = None
         self._least_closed = min(self._least_closed, node.bound)
         return []
 
-    def _cut(self, solution: Solution) -> bool:
-        """Whether the master is still far enough off for another pass at this node."""
-        loop, allowed = self._loop, self._precision * abs(solution.objective)
-        if loop.may_forget:
-            loop.book.drop_idle(_IDLE_SOLVES)
-        step = loop.iterate(
-            "branching", self._master, solution.values, sample=self._sample, allowed=allowed
-        )
-        room = self._tally.target - solution.objective
-        return step.new_cuts > 0 and step.value - solution.objective > max(
-            allowed, min(room, 1e-2 * abs(solution.objective)) * CF
-        )
+    def _take(self, node: _Node, solution: Solution | None) -> _Node:
+        """Give a node its solution, and fix each commitment that is too dear to change."""
+        self.solves += 1
+        if solution is None:
+            node.bound = np.inf
+            return node
+        node.bound, node.on = max(node.bound, solution.objective), solution.values[self._on]
+        if_changed = solution.objective + np.abs(solution.column_duals[self._on])
+        least, most = node.limits[..., : len(self._sets)]
+        settled = (if_changed >= self._tally.target) & (least < most) & (node.on % 1 == 0)
+        if settled.any() and node.bound < self._tally.target:
+            node.limits = node.limits.copy()
+            node.limits[..., : len(self._sets)][:, settled] = node.on[settled]
+            self._least_closed = min(self._least_closed, if_changed[settled].min())
+        return node
 
-    def _branch(self, node: _Node, objective: float, on: Floats, fractional: Ints) -> list[_Node]:
-        distance = np.stack([on, 1 - on])  # [direction, position]
+    def _branch(self, node: _Node, on: Floats) -> list[_Node]:
+        counts = (on @ self._sets).ravel()
+        distance = np.stack([counts % 1, 1 - counts % 1])  # [down or up, period and set]
         gain = self._pseudocosts.rates() * distance
-        best_first = fractional[np.argsort(-_score(gain[:, fractional]), kind="stable")][:8]
-        tried = [p for p in best_first.tolist() if not self._pseudocosts.knows(p)][:_TRIALS]
-        proven = {}
-        for position, direction in itertools.product(tried, (0, 1)):
-            trial = self._solve(*_fixed(node, position, direction))
-            proven[position, direction] = np.inf if trial is None else trial.objective
-            gain[direction, position] = self._gain(trial, objective)
-            self._pseudocosts.learn(
-                position, direction, distance[direction, position], gain[direction, position]
-            )
-        position = int(best_first[_score(gain[:, best_first]).argmax()])
+        fractional = np.flatnonzero(distance.min(axis=0) > _WHOLE)
+        shortlist = fractional[np.argsort(-_score(gain[:, fractional]), kind="stable")][:_SHORTLIST]
+        children: dict[int, list[_Node]] = {}
+
+        def try_out(position: int) -> None:
+            children[position] = self._split(node, position, counts[position])
+            # A gain counts up to what closes the branch, so that an infeasible one has a size.
+            enough = min(self._tally.upper_bound, node.bound + 0.01 * abs(node.bound))
+            gain[:, position] = [
+                min(child.bound, enough) - node.bound for child in children[position]
+            ]
+            self._pseudocosts.learn(position, gain[:, position] / distance[:, position])
+
+        for position in [p for p in shortlist.tolist() if not self._pseudocosts.knows(p)][:_TRIALS]:
+            try_out(position)
+            if max(child.bound for child in children[position]) >= self._tally.target:
+                return children[position]
+        if (best := int(shortlist[_score(gain[:, shortlist]).argmax()])) not in children:
+            try_out(best)
+        return children[best]
+
+    def _split(self, node: _Node, position: int, count: float) -> list[_Node]:
+        down, up = node.limits.copy(), node.limits.copy()
+        down[1].flat[position], up[0].flat[position] = np.floor(count), np.ceil(count)
+        with self._tally.timing("master"):
+            solutions = solve_both(self._branchers, (down, up), self._helper, self._loop.stop)
         return [
-            _Node(
-                max(node.bound, proven.get((position, direction), -np.inf)),
-                next(self._numbers),
-                *_fixed(node, position, direction),
-                None if position in tried else (position, direction, distance[direction, position]),
-            )
-            for direction in np.argsort(gain[:, position], kind="stable").tolist()
+            self._take(_Node(node.bound, next(self._numbers), limits, None), solution)
+            for limits, solution in zip((down, up), solutions, strict=True)
         ]
 
-    def _solve(self, lower: Floats, upper: Floats) -> Solution | None:
-        self._solves += 1
-        shape = self._on.shape
-        self._master.first_stage.limit_commitment(lower.reshape(shape), upper.reshape(shape))
-        with self._tally.timing("master"):
-            return self._master.solve(self._loop.stop)
 
-    def _gain(self, solution: Solution | None, before: float) -> float:
-        """How much a branch lifted the bound, but no more than it takes to close it."""
-        enough = min(self._tally.upper_bound, before + 0.01 * abs(before))
-        return max(min(enough, np.inf if solution is None else solution.objective) - before, 0)
+_WHOLE = 1e-6
 
 
-def _fixed(node: _Node, position: int, value: int) -> tuple[Floats, Floats]:
-    lower, upper = node.lower.copy(), node.upper.copy()
-    lower[position] = upper[position] = value
-    return lower, upper
+def _is_whole(on: Floats) -> bool:
+    return bool(np.all(np.minimum(on % 1, 1 - on % 1) <= _WHOLE))
 
 
 def _score(gain: Floats) -> Floats:
     return np.maximum(gain, 1e-3).prod(axis=0)
-
-
-CF = 0.2

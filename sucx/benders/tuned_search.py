@@ -1,11 +1,13 @@
 """The default search: linear masters wherever they will do, and few integer solves."""
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
 from sucx.arrays import Floats
 from sucx.backends.base import MipSettings
+from sucx.benders.branching import unit_sets
 from sucx.benders.convergence import Phase, converge
 from sucx.benders.integer_solve import IntegerSolve
 from sucx.benders.loop import Loop
@@ -44,8 +46,7 @@ class TunedSearch(Search):
         elif self._tuning.neighbourhood:
             self._search_near(relaxed)
         if not tally.is_settled and self._loop.problem.groups.count:
-            tree = Tree(self._loop, self.master, self._polish, self._sample, self._gap / 2)
-            tree.grow(self.lower, self.upper, self._tuning.tree_work // self.master.row_count)
+            self._branch()
         while not tally.is_settled:
             before = self._progress()
             self._search_everywhere()
@@ -114,6 +115,34 @@ class TunedSearch(Search):
         if values is not None:
             self._adopt(values)
 
+    def _branch(self) -> None:
+        loop, most = self._loop, self._tuning.tree_work // self.master.row_count
+        twin = Master(loop.problem, loop.book, self.form)
+        twin.first_stage.flows.tie(self.master.first_stage.flows.tied)
+        sets = unit_sets(loop.problem, twin.first_stage.units, self._tuning.counts)
+        if DEVEX:
+            for m in twin, self.master:
+                m._program.solver._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        with ThreadPoolExecutor(1) as executor:
+            helper = executor if self._cores > 1 else None
+            self.tree = tree = Tree(
+                loop, (self.master, twin), sets, self._polish, self._cut, helper
+            )
+            global TREE
+            TREE = tree
+            tree.grow(self.lower, self.upper, lambda solves: solves < most)
+
+    def _cut(self, solution: Solution) -> bool:
+        """One pass at a node. Says whether the master was so far off that another is due."""
+        loop, allowed = self._loop, self._gap / 2 * abs(solution.objective)
+        if loop.may_forget and self._tuning.idle_solves:
+            loop.book.drop_idle(IDLE)
+        step = loop.iterate(
+            "branching", self.master, solution.values, sample=self._sample, allowed=allowed * AL
+        )
+        room = min(self._tally.target - solution.objective, 0.01 * abs(solution.objective))
+        return step.new_cuts > 0 and step.value - solution.objective > max(allowed, room / 5)
+
     def _search_everywhere(self) -> None:
         tally = self._tally
         start = None
@@ -146,3 +175,6 @@ class TunedSearch(Search):
 
 
 H1 = H2 = False
+DEVEX = False
+IDLE = 40
+AL = 1
