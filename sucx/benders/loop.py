@@ -1,5 +1,6 @@
 """The one Benders iteration. A *search* decides which master to solve before each."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,10 @@ from sucx.benders.separation import VIOLATED, Separator
 from sucx.benders.subproblems import Subproblems
 from sucx.benders.tally import Tally
 from sucx.records import Changes, Checkpoint
-from sucx.stopping import Stop
+from sucx.schedule import Schedule
+from sucx.stopping import Stop, Stopped
+
+_OVERTIME_SECONDS = 2.0
 
 
 @dataclass(frozen=True)
@@ -95,6 +99,19 @@ class Loop:
         self._consolidate(master.objective(solution))
         self.record(phase, master, solution[master.first_stage.on_columns])
         return Step(value, new_cuts)
+
+    def salvage(self, master: Master, values: Floats) -> None:
+        """After the stop, cost the solution that an integer solve was cut short with."""
+        first_stage = master.first_stage
+        if first_stage.is_whole(values) and not first_stage.flows.neglected(values).any():
+            self.offer_late(first_stage.schedule(values))
+
+    def offer_late(self, schedule: Schedule) -> None:
+        point = self.problem.layout.coupling.of_schedule(schedule)
+        with suppress(Stopped), self.tally.timing("subproblems"):
+            costs = self._subproblems.solve(point, Stop(_OVERTIME_SECONDS)).costs
+            assert costs is not None
+            self.tally.offer(schedule, costs)
 
     def estimates(self, sample: int | None) -> bool:
         """Whether a sample of this size is small enough to be worth a pass that is not exact."""

@@ -12,6 +12,7 @@ from sucx.clustering.medoids import k_medoids
 from sucx.options import Options
 from sucx.pools import Pool
 from sucx.records import Listener, Outcome, Subset
+from sucx.schedule import Schedule
 from sucx.stopping import Stop, Stopped
 
 
@@ -62,10 +63,14 @@ def solve_subsets(
     return [subsets[position] for position in range(len(tasks))]
 
 
+def schedules(subsets: list[Subset]) -> list[Schedule]:
+    return [s.outcome.incumbent.schedule for s in subsets if s.outcome and s.outcome.incumbent]
+
+
 def commitments(subsets: list[Subset]) -> Floats | None:
     """[subset, period, unit] of those that found a schedule, or None if none did."""
-    found = [s.outcome.incumbent for s in subsets if s.outcome and s.outcome.incumbent]
-    return np.array([best.schedule.on for best in found], dtype=float) if found else None
+    found = [schedule.on for schedule in schedules(subsets)]
+    return np.array(found, dtype=float) if found else None
 
 
 def most_common(commitments: Floats) -> Floats:

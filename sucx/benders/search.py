@@ -42,7 +42,7 @@ class PublishedSearch(Search):
 
     def run(self, first_guess: Floats | None) -> None:
         tally, first_stage = self._tally, self.master.first_stage
-        gap, previous = self._options.gap / 2, None
+        gap, previous = self._options.gap / 2, np.zeros(0)
         while not tally.is_settled:
             start = None if first_guess is None else self.solve_within(first_guess, first_guess)
             settings = MipSettings(
@@ -52,6 +52,8 @@ class PublishedSearch(Search):
                 first_stage.limit_commitment(self.lower, self.upper)
                 found = self.master.snapshot().solve_mip(first_stage.integers, settings, self._stop)
             tally.raise_bound(found.bound)
+            if self._stop.reason and found.values is not None:
+                self._loop.salvage(self.master, found.values)
             self._stop.check()
             if found.values is None:
                 return
@@ -61,7 +63,7 @@ class PublishedSearch(Search):
                 raise Stalled
             step = self._loop.iterate("integer", self.master, solution.values)
             if not tally.is_settled and (
-                not step.new_cuts or np.array_equal(solution.values, previous)  # type: ignore
+                not step.new_cuts or np.array_equal(solution.values, previous)
             ):
                 if gap == 0:
                     raise Stalled

@@ -49,6 +49,8 @@ def solve_benders(
             subsets = outer.solve_subsets(case, options, solve, pool, listener, stop)
         second_step_began = tally.seconds
         loop = _assemble(case, options, parts, pool, tally, stop, checkpoint)
+        if stop.reason and (schedules := outer.schedules(subsets)):
+            loop.offer_late(schedules[0])
         message = _search(parts.search(loop, cores), loop, outer.commitments(subsets))
     outcome = tally.outcome(stop, message)
     if not subsets:
@@ -88,7 +90,7 @@ def _search(search: Search, loop: Loop, suggestions: Floats | None) -> str:
     tally, message = loop.tally, ""
     try:
         if suggestions is None:
-            search.run(_commitment(tally))
+            search.run(tally.commitment)
         elif loop.problem.options.subset_use == "fix":
             message = _search_fixed(search, tally, suggestions)
         else:
@@ -98,7 +100,7 @@ def _search(search: Search, loop: Loop, suggestions: Floats | None) -> str:
     except Stalled:
         message = STALLED
     if tally.has_news:
-        loop.record("bound", search.master, _commitment(tally))
+        loop.record("bound", search.master, tally.commitment)
     return message
 
 
@@ -115,7 +117,3 @@ def _search_fixed(search: Search, tally: Tally, suggestions: Floats) -> str:
     if (relaxed := search.solve_within(*free)) is not None:
         tally.raise_bound(relaxed.objective)  # the cuts hold for any commitment
     return _FIXED
-
-
-def _commitment(tally: Tally) -> Floats | None:
-    return None if tally.incumbent is None else tally.incumbent.schedule.on.astype(float)

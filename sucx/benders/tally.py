@@ -66,6 +66,10 @@ class Tally:
         return math.inf if self.incumbent is None else self.incumbent.objective
 
     @property
+    def commitment(self) -> Floats | None:
+        return None if self.incumbent is None else self.incumbent.schedule.on.astype(float)
+
+    @property
     def target(self) -> float:
         """The lower bound that would prove the gap."""
         if self.incumbent is None:

@@ -19,11 +19,10 @@ from sucx.benders.master import Master, Solution
 from sucx.benders.pseudocosts import Pseudocosts
 
 _NODES_BETWEEN_PASSES = 8
-_IDLE_SOLVES = 25
 _SHORTLIST = 8  # branches considered at a node
 _TRIALS = 3  # of which so many are tried out, if they have no history
 _DIVE_DEPTH = 0.3  # of the way from the best bound to the target, a dive goes on
-CF = 0.2
+_WHOLE = 1e-6
 
 
 @dataclass(order=True)
@@ -55,36 +54,49 @@ class Tree:
         sizes = masters[0].first_stage.units.p_max @ sets / sets.sum(axis=0)
         self._pseudocosts = Pseudocosts(np.tile(sizes, len(self._on)))
         self._numbers = itertools.count()
+        self._visits = itertools.count()
         self._open: list[_Node] = []
         self._least_closed = np.inf
         self.solves = 0
 
-    def grow(self, lower: Floats, upper: Floats, goes_on: Callable[[int], bool]) -> None:
-        """Search until the gap is closed, the tree is, or `goes_on(linear solves)` says no."""
-        tally = self._tally
+    @property
+    def bound(self) -> float:
+        return min([self._least_closed, *(node.bound for node in self._open[:1])])
+
+    @property
+    def most_promising(self) -> Floats:
+        """The commitment of the open node with the lowest bound."""
+        on = self._open[0].on
+        assert on is not None  # only the root is opened unsolved
+        return on
+
+    def plant(self, lower: Floats, upper: Floats) -> None:
         self._widest = (np.stack([lower, upper]) @ self._sets).astype(np.int16)
-        node: _Node | None = _Node(tally.bound, next(self._numbers), self._widest, None)
-        for visit in itertools.count():
-            if node is None or tally.is_settled or not goes_on(self.solves):
-                break
-            cut = visit < _NODES_BETWEEN_PASSES or visit % _NODES_BETWEEN_PASSES == 0
-            node = self._next(self._expand(node, cut))
-            waiting = [other.bound for other in (node, *self._open[:1]) if other is not None]
-            tally.raise_bound(min([self._least_closed, tally.upper_bound, *waiting]))
+        self._open = [_Node(-np.inf, next(self._numbers), self._widest, None)]
+
+    def grow(self, solves: int) -> bool:
+        """Spend about so many linear solves. Says whether there is more to search."""
+        tally, last = self._tally, self.solves + max(solves, 1)
+        while self._open and not tally.is_settled and self.solves < last:
+            self._dive(heapq.heappop(self._open))
+            tally.raise_bound(min(self.bound, tally.upper_bound))
         self._branchers[0].limit(self._widest)
+        return bool(self._open) and not tally.is_settled
 
-    def _next(self, children: list[_Node]) -> _Node | None:
-        """Dive into the better child while it stays near the best bound; else take the best."""
+    def _dive(self, node: _Node) -> None:
+        """Follow the better child while it stays near the best bound: that needs few pivots."""
         tally = self._tally
-        children.sort()
-        deepest = tally.bound + _DIVE_DEPTH * (tally.target - tally.bound)
-        chosen = children.pop(0) if children and children[0].bound <= deepest else None
-        for child in children:
-            heapq.heappush(self._open, child)
-        return chosen or (heapq.heappop(self._open) if self._open else None)
+        while children := sorted(self._expand(node)):
+            node, other = children
+            heapq.heappush(self._open, other)
+            if node.bound > tally.bound + _DIVE_DEPTH * (tally.target - tally.bound):
+                heapq.heappush(self._open, node)
+                return
 
-    def _expand(self, node: _Node, cut: bool) -> list[_Node]:
+    def _expand(self, node: _Node) -> list[_Node]:
         """The node's children; none if it is closed."""
+        visit = next(self._visits)
+        cut = visit < _NODES_BETWEEN_PASSES or visit % _NODES_BETWEEN_PASSES == 0
         while node.bound < self._tally.target:
             if node.on is None or (cut and not _is_whole(node.on)):
                 with self._tally.timing("master"):
@@ -153,9 +165,6 @@ class Tree:
             self._take(_Node(node.bound, next(self._numbers), limits, None), solution)
             for limits, solution in zip((down, up), solutions, strict=True)
         ]
-
-
-_WHOLE = 1e-6
 
 
 def _is_whole(on: Floats) -> bool:

@@ -1,5 +1,9 @@
-"""The default search: linear masters wherever they will do, and few integer solves."""
+"""The default search: linear masters wherever they will do, and few integer solves.
 
+`docs/methods.md` goes through its steps. Each is skipped once the gap is proven.
+"""
+
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -9,7 +13,7 @@ from sucx.arrays import Floats
 from sucx.backends.base import MipSettings
 from sucx.benders.branching import unit_sets
 from sucx.benders.convergence import Phase, converge
-from sucx.benders.integer_solve import IntegerSolve
+from sucx.benders.integer_solve import IntegerSolve, News
 from sucx.benders.loop import Loop
 from sucx.benders.master import Master, Solution
 from sucx.benders.search import Search
@@ -19,8 +23,11 @@ from sucx.benders.tuning import Tuning
 from sucx.model.first_stage import FirstStage
 from sucx.model.sketch import SketchedFirstStage
 
-_SKETCH_PRECISION = 3e-3
-_FINEST_RELAXATION = 2e-5  # closer than this, the integer solves gain nothing
+_SKETCH_PRECISION = 5e-3
+_FINEST_RELAXATION = 2e-5  # closer than this, the integer search gains nothing
+_NEIGHBOURHOOD_NODES = 50
+_IDLE_SOLVES_IN_TREE = 40
+H1 = False
 
 
 class TunedSearch(Search):
@@ -29,23 +36,24 @@ class TunedSearch(Search):
     def __init__(self, loop: Loop, cores: int, tuning: Tuning) -> None:
         super().__init__(loop, cores)
         self._tuning = tuning
-        self._gap = self._options.gap  # what the parts aim at; 0 once that proves too loose
+        self._gap = self._options.gap  # what the steps aim at; 0 once that proves too loose
         # A sample cannot tell which scenarios are in the tail.
         self._sample = None if loop.problem.risk.weight else tuning.fine_sample
         self._polished: set[bytes] = set()
 
     def run(self, first_guess: Floats | None) -> None:
-        tally = self._tally
-        if self._tuning.sketch and not self._loop.book.cuts and self._loop.problem.groups.count:
+        tally, tuning = self._tally, self._tuning
+        has_cuts = not self._loop.problem.case.is_deterministic
+        if tuning.sketch and has_cuts and not self._loop.book.cuts:
             self._sketch()
-        relaxed = self._relax(self._gap / 5, self._sample)
+        relaxed = self._relax()
         if relaxed is None or tally.is_settled:
             return
         if first_guess is not None:
             self._polish(first_guess)
-        elif self._tuning.neighbourhood:
-            self._search_near(relaxed)
-        if not tally.is_settled and self._loop.problem.groups.count:
+        if tuning.neighbourhood and not tally.is_settled:
+            self._search_near(relaxed.values[self.master.first_stage.on_columns])
+        if tuning.tree_work and has_cuts and not tally.is_settled:
             self._branch()
         while not tally.is_settled:
             before = self._progress()
@@ -69,112 +77,99 @@ class TunedSearch(Search):
         sketch.first_stage.limit_commitment(self.lower, self.upper)
         phase = self._phase("sketch", _SKETCH_PRECISION, self._tuning.rough_sample)
         converge(self._loop, sketch, phase)
-        self._loop.book.drop_idle(2)
         self.master.first_stage.flows.tie(sketch.first_stage.flows.tied)
 
-    def _relax(self, precision: float, sample: int | None) -> Solution | None:
+    def _relax(self) -> Solution | None:
         self.master.first_stage.limit_commitment(self.lower, self.upper)
-        phase = self._phase("relaxation", max(precision, _FINEST_RELAXATION), sample)
-        relaxed = converge(self._loop, self.master, replace(phase, is_relaxation=True))
-        if self._tuning.idle_solves:
-            self._loop.book.drop_idle(self._tuning.idle_solves)
-        return relaxed
+        phase = self._phase("relaxation", max(self._gap / 5, _FINEST_RELAXATION), self._sample)
+        return converge(self._loop, self.master, replace(phase, is_relaxation=True))
 
     def _polish(self, on: Floats) -> bool:
-        """Find the best schedule with this commitment, which also puts cuts where they matter."""
+        """Find the best schedule with this commitment. Says whether anything was learnt."""
         if (key := (on > 0.5).tobytes()) in self._polished:
             self._loop.may_forget = False
         self._polished.add(key)
         before = self._progress()
         self.master.first_stage.limit_commitment(on, on)
-        phase = replace(
-            self._phase("fixed", self._gap / 10, self._sample),
-            idle_solves=None,
+        phase = Phase(
+            "fixed",
+            self._gap / 10,
+            self._sample,
+            self._tuning.halfway,
             is_hopeless=lambda objective: objective >= self._tally.target,
         )
-        solution = converge(self._loop, self.master, phase)
-        if solution is not None and self._loop.estimates(self._sample):
+        if converge(self._loop, self.master, phase) and self._loop.estimates(self._sample):
             converge(self._loop, self.master, replace(phase, sample=None))
         return self._progress() != before
 
-    def _search_near(self, relaxed: Solution) -> None:
-        on = relaxed.values[self.master.first_stage.on_columns]
-        self.master.first_stage.limit_commitment(np.floor(on + 1e-6), np.ceil(on - 1e-6))
-        settings = MipSettings(self._gap / 3, node_limit=50, seed=self._options.seed, heuristics=H1)
-        values = None
-        with self._tally.timing("master"), self._start(settings) as solve:
-            for news in solve:
-                values = news.values
-                if (
-                    news.objective - relaxed.objective
-                    <= self._gap / 2 * abs(news.objective)
-                    < np.inf
-                ):
-                    break
+    def _search_near(self, on: Floats) -> None:
+        """Free only the commitments that are fractional, or that differ from the incumbent's."""
+        tally, lower, upper = self._tally, np.floor(on + 1e-6), np.ceil(on - 1e-6)
+        if (best := tally.commitment) is not None:
+            lower, upper = np.minimum(lower, best), np.maximum(upper, best)
+        settings = MipSettings(
+            self._gap / 3, node_limit=_NEIGHBOURHOOD_NODES, heuristics=H1 or best is not None
+        )
+        # Half of the gap is left for what the cuts do not know yet.
+        good_enough = tally.bound + self._gap / 2 * abs(tally.bound)
+        self._solve_integer(lower, upper, settings, lambda news: news.objective <= good_enough)
+
+    def _search_everywhere(self, node_limit: int | None = None) -> float:
+        """Hand the whole master to the solver. Returns the bound that it proved."""
+
+        def settles(news: News) -> bool:
+            self._tally.raise_bound(news.bound)
+            return self._tally.is_settled
+
+        settings = MipSettings(self._gap * 0.7, node_limit=node_limit)
+        return self._solve_integer(self.lower, self.upper, settings, settles).bound
+
+    def _solve_integer(
+        self, lower: Floats, upper: Floats, settings: MipSettings, suffices: Callable[[News], bool]
+    ) -> News:
+        """Start from the incumbent, stop at the first news that suffices, and polish the result."""
+        first_stage, best = self.master.first_stage, self._tally.commitment
+        start = None if best is None else self.solve_within(best, best)
+        settings = replace(settings, start=start and start.values, seed=self._options.seed)
+        first_stage.limit_commitment(lower, upper)
+        solve = IntegerSolve(self.master.snapshot(), first_stage.integers, settings, self._stop)
+        with self._tally.timing("master"), solve:
+            news = next(news for news in solve if suffices(news) or news.is_final)
+        if news.values is not None and not self._tally.is_settled:
+            on = news.values[first_stage.on_columns].round()
+            if self._stop.reason:
+                self._loop.salvage(self.master, news.values)
+            first_stage.add_violated_rows(news.values)
+            if settings.node_limit is None or not np.array_equal(on, best):
+                self._polish(on)
         self._stop.check()
-        if values is not None:
-            self._adopt(values)
+        return news
 
     def _branch(self) -> None:
-        loop, most = self._loop, self._tuning.tree_work // self.master.row_count
+        """Grow our own tree for a while. Go on with it if it beats the solver's cutting planes."""
+        loop = self._loop
         twin = Master(loop.problem, loop.book, self.form)
         twin.first_stage.flows.tie(self.master.first_stage.flows.tied)
         sets = unit_sets(loop.problem, twin.first_stage.units, self._tuning.counts)
-        if DEVEX:
-            for m in twin, self.master:
-                m._program.solver._highs.setOptionValue("simplex_dual_edge_weight_strategy", 1)
+        solves = self._tuning.tree_work // self.master.row_count
         with ThreadPoolExecutor(1) as executor:
             helper = executor if self._cores > 1 else None
-            self.tree = tree = Tree(
-                loop, (self.master, twin), sets, self._polish, self._cut, helper
-            )
+            tree = Tree(loop, (self.master, twin), sets, self._polish, self._cut, helper)
             global TREE
             TREE = tree
-            tree.grow(self.lower, self.upper, lambda solves: solves < most)
+            tree.plant(self.lower, self.upper)
+            if not tree.grow(solves) or self._search_everywhere(node_limit=1) > tree.bound:
+                return
+            while tree.grow(max(solves, tree.solves // 2)):
+                self._search_near(tree.most_promising)
 
     def _cut(self, solution: Solution) -> bool:
         """One pass at a node. Says whether the master was so far off that another is due."""
         loop, allowed = self._loop, self._gap / 2 * abs(solution.objective)
         if loop.may_forget and self._tuning.idle_solves:
-            loop.book.drop_idle(IDLE)
+            loop.book.drop_idle(_IDLE_SOLVES_IN_TREE)
         step = loop.iterate(
-            "branching", self.master, solution.values, sample=self._sample, allowed=allowed * AL
+            "branching", self.master, solution.values, sample=self._sample, allowed=allowed
         )
         room = min(self._tally.target - solution.objective, 0.01 * abs(solution.objective))
         return step.new_cuts > 0 and step.value - solution.objective > max(allowed, room / 5)
-
-    def _search_everywhere(self) -> None:
-        tally = self._tally
-        start = None
-        if tally.incumbent is not None:
-            on = tally.incumbent.schedule.on.astype(float)
-            start = self.solve_within(on, on)
-        self.master.first_stage.limit_commitment(self.lower, self.upper)
-        settings = MipSettings(
-            self._gap * 0.7,
-            start=None if start is None else start.values,
-            heuristics=start is None or H2,
-            seed=self._options.seed,
-        )
-        with tally.timing("master"), self._start(settings) as solve:
-            for news in solve:
-                tally.raise_bound(news.bound)
-                if tally.is_settled:
-                    return
-        self._stop.check()
-        if news.values is not None:
-            self._adopt(news.values)
-
-    def _start(self, settings: MipSettings) -> IntegerSolve:
-        integers = self.master.first_stage.integers
-        return IntegerSolve(self.master.snapshot(), integers, settings, self._stop)
-
-    def _adopt(self, values: Floats) -> None:
-        self.master.first_stage.add_violated_rows(values)
-        self._polish(values[self.master.first_stage.on_columns].round())
-
-
-H1 = H2 = False
-DEVEX = False
-IDLE = 40
-AL = 1
