@@ -59,6 +59,8 @@ def _cheapest(case: Case, given: Mapping[str, Floats], solver: str) -> dict[str,
         program.equal(parts[field] - above + below, wanted)
         program.pay(_CHANGE_WEIGHT * (above + below))
     solution = program.solver.solve_lp(Stop())
+    while solution.feasible and model.tie_overloads(solution.values):
+        solution = program.solver.solve_lp(Stop())
     if not solution.feasible:
         return {}
     fields = ("spinning", "wind", "renewables", "flexible_loads")

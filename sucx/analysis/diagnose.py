@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +13,17 @@ from sucx.analysis.evaluation import evaluate_schedule
 from sucx.analysis.unit_conflicts import unit_conflicts
 from sucx.arrays import Floats
 from sucx.backends import MipSettings
-from sucx.case.case import Case
+from sucx.case.case import FREE, Case
+from sucx.model.units import Units
 from sucx.options import Options
 from sucx.stopping import Stop, Stopped
 
 SECONDS = 60.0  # for the whole search
-SECONDS_TO_SHARPEN = 10.0  # for exact figures, once the relaxation has found the cause
+SECONDS_TO_SHARPEN = 10.0  # for exact figures, once a relaxation has found the cause
 SHOWN = 8
 _NEGLIGIBLE = 1e-5  # MW
 _SITUATIONS_PER_ROUND = 20
+_UNCOUPLED = "These limits are broken even with no ramps and no minimum times."
 _REMEDIES = (
     "Check the load against the units' output limits, ramps, minimum times and initial state.",
     "Lower the requirement, or allow a shortfall by giving spinning_shortfall_cost.",
@@ -33,21 +36,42 @@ _REMEDIES = (
 def explain_infeasibility(case: Case, solver: str, stop: Stop) -> str:
     if conflicts := unit_conflicts(case):
         return _listed("A unit's own rules contradict each other.", conflicts, "Relax one of them.")
-    search = _Search(ElasticModel(case, solver), solver, Stop(SECONDS, stop))
+    stop, rough = Stop(SECONDS, stop), None
     try:
+        rough = _Search(_uncoupled(case), solver, stop, _UNCOUPLED).find(relaxed=True)
+        search = _Search(case, solver, Stop(SECONDS_TO_SHARPEN if rough else None, stop))
         # The relaxation is quick and nearly always enough, so it has the first try at every rule.
-        found = search.find(relaxed=True) or search.find(relaxed=False)
+        found = search.find(relaxed=True) or search.find(relaxed=False) or rough
     except Stopped:
-        return "The search for the cause was cut short. Try fewer periods or scenarios to find it."
+        return rough or "The search for the cause was cut short. Try fewer periods or scenarios."
     return found or "No rule misses by more than rounding. Look for limits that are only just met."
 
 
+def _uncoupled(case: Case) -> Case:
+    """The case without what links its periods: a relaxation that is far quicker to solve."""
+    given, units = case.generators, Units(case)
+    none, endless = np.zeros(len(given)), np.full(len(given), np.inf)
+    free = replace(
+        given,
+        ramp_up=endless,
+        ramp_down=endless,
+        startup_ramp=endless,
+        shutdown_ramp=endless,
+        min_up=none,
+        min_down=none,
+    )
+    pinned = np.select([units.forced_on, units.forced_off], [1, 0], FREE)
+    return replace(case, generators=free, pinned=pinned)
+
+
 class _Search:
-    def __init__(self, model: ElasticModel, solver: str, stop: Stop) -> None:
-        self._model, self._stop = model, stop
+    def __init__(self, case: Case, solver: str, stop: Stop, heading: str | None = None) -> None:
+        """A search with a `heading` of its own is only a first look, and is not sharpened."""
+        self._model = ElasticModel(replace(case, cost_curves={}, startup_costs={}), solver)
+        self._stop, self._heading = stop, heading
         self._options = Options(solver=solver, workers=1)
         self._balancing: list[Slack] = []
-        self._added = np.zeros(model.case.scenarios.wind.shape[:2], bool)  # [scenario, period]
+        self._added = np.zeros(case.scenarios.wind.shape[:2], bool)  # [scenario, period]
 
     def find(self, *, relaxed: bool) -> str | None:
         """Make the rules hard one kind after another, until one kind cannot be met."""
@@ -69,29 +93,45 @@ class _Search:
     ) -> tuple[str | None, Floats | None]:
         """The explanation, if these slacks are proven to be needed, and the values found."""
         self._model.set_costs(0.0, slacks)
-        solver, stop = self._model.program.solver, self._stop
-        values, proven = None, False
-        if relaxed:
-            solution = solver.solve_lp(stop)
-            if not solution.feasible:
-                return None, None
-            values, proven = solution.values, solution.objective > _NEGLIGIBLE
-            if not proven:
-                return None, values
-            stop = Stop(SECONDS_TO_SHARPEN, stop)
-        whole = solver.solve_mip(self._model.stage.integers, MipSettings(gap=1e-4), stop)
-        if whole.status == "optimal" or not proven:
-            if whole.status == "infeasible":
-                return None, None
-            values, proven = whole.values, proven or whole.bound > _NEGLIGIBLE
-            found = "" if whole.status == "optimal" else " that was found"
-            heading = f"The nearest schedule{found} breaks these limits."
-        else:
-            heading = "These limits are broken even if units may be partly on."
-        if not proven or values is None:
+        bound, values, is_settled = self._solve(slacks, relaxed, self._stop)
+        if values is None or bound <= _NEGLIGIBLE:
             self._stop.check()
             return None, values
+        if self._heading:
+            return _listed(self._heading, _sentences(slacks, values), remedy), values
+        heading = "The nearest schedule that was found breaks these limits."
+        if relaxed:
+            heading = "These limits are broken even if units may be partly on."
+            _, whole, is_settled = self._solve(slacks, False, Stop(SECONDS_TO_SHARPEN, self._stop))
+            values = whole if is_settled and whole is not None else values
+        if is_settled:
+            heading = "The nearest schedule breaks these limits."
         return _listed(heading, _sentences(slacks, values), remedy), values
+
+    def _solve(
+        self, slacks: Sequence[Slack], relaxed: bool, stop: Stop
+    ) -> tuple[float, Floats | None, bool]:
+        """A proven bound on the slacks, the last values found, and whether those are optimal."""
+        model, solver = self._model, self._model.program.solver
+        lines_count = all(slacks is not level for level in model.levels[:-1])
+        bound, values = 0.0, None
+        with suppress(Stopped):
+            while True:
+                if relaxed:
+                    solution = solver.solve_lp(stop)
+                    if not solution.feasible:
+                        break
+                    bound, values = solution.objective, solution.values
+                else:
+                    whole = solver.solve_mip(model.stage.integers, MipSettings(gap=1e-4), stop)
+                    if whole.values is None:
+                        break
+                    bound, values = whole.bound, whole.values
+                    if whole.status != "optimal":
+                        break
+                if not (lines_count and model.tie_overloads(values)):
+                    return bound, values, True
+        return bound, values, False
 
     def _add_failing_situations(self, values: Floats) -> bool:
         model, stage = self._model, self._model.stage

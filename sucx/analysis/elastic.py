@@ -11,13 +11,14 @@ from sucx.arrays import Floats, Ints
 from sucx.backends import open_solver
 from sucx.case.case import Case
 from sucx.model.first_stage import FirstStage
-from sucx.model.flows import AngleFlows, add_angle_rows
+from sucx.model.flows import FLOW_TOLERANCE, Flows, add_angle_rows
 from sucx.model.linear import Linear
 from sucx.model.network import Network
 from sucx.model.program import Program
 
 # A line is blamed before the balance, which any MW of overload could also be traded for.
 _IMBALANCE_WEIGHT = 100.0
+_LINES_PER_ROUND = 4  # in each period
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +31,13 @@ class Slack:
     weight: float = 1.0
 
 
-class _ElasticFlows(AngleFlows):
+class _ElasticFlows(Flows):
     def _add_balance(self, case: Case) -> None:
         network = self._network
         shape = (case.periods, network.island_count)
         self.shortage, self.surplus = self._program.columns(shape), self._program.columns(shape)
         self._injections += (self.shortage - self.surplus) @ network.at(network.references)
+        self.injections = self._injections
         super()._add_balance(case)
 
 
@@ -72,8 +74,15 @@ class ElasticModel:
             [self._overload(stage.flows.flow, periods)],
         ]
 
+    def tie_overloads(self, values: Floats) -> bool:
+        """Give rows to the worst overloads that have none. Returns whether there were any."""
+        flows = self.stage.flows
+        excess = (np.abs(flows.true_flows(values)) - self.case.lines.capacity).clip(0) * ~flows.tied
+        least = np.sort(excess, axis=1)[:, -_LINES_PER_ROUND:][:, :1]
+        return bool(flows.tie((excess > FLOW_TOLERANCE) & (excess >= least)))
+
     def add_balancing(self, period: Ints, scenario: Ints) -> list[Slack]:
-        """Add the second stage of these situations, as changes from the day-ahead values."""
+        """Add the second stage of these situations."""
         case, network, program, stage = self.case, self.network, self.program, self.stage
         given, count = case.scenarios, len(period)
         load = case.load[period]
@@ -83,22 +92,23 @@ class ElasticModel:
         program.at_most(-deployed, stage.operation.reserve_down[period])
         wind = program.columns((count, len(case.farms)), upper=given.wind[scenario, period])
         shortage, surplus = program.columns(load.shape), program.columns(load.shape)
-        change = (
-            deployed @ network.at(case.generators.bus)
+        injections = (
+            stage.flows.injections[period]
+            + deployed @ network.at(case.generators.bus)
             + (wind - stage.wind[period]) @ network.at(case.farms.bus)
             + program.columns(load.shape, upper=np.maximum(load, 0))
             + (case.load[period] - load)
             + (shortage - surplus)
         )
-        extra_flow = program.columns((count, len(case.lines)), -np.inf)
-        add_angle_rows(program, case, network, change, extra_flow, np.zeros(len(case.lines)))
+        flow = program.columns((count, len(case.lines)), -np.inf)
+        add_angle_rows(program, case, network, injections, flow, case.lines.shift_flow)
         moments = [
             f"period {t + 1} of scenario {given.name[s]!r}"
             for t, s in zip(period, scenario, strict=True)
         ]
         return [
             *self._imbalance(shortage @ network.membership, surplus @ network.membership, moments),
-            self._overload(stage.flows.flow[period] + extra_flow, moments),
+            self._overload(flow, moments),
         ]
 
     def set_costs(self, cost: Floats | float, slacks: Sequence[Slack]) -> None:

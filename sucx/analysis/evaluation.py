@@ -45,7 +45,7 @@ class Evaluation:
 
     @property
     def feasible(self) -> Bools:
-        return ~self.infeasible_periods.any(axis=1)
+        return self.infeasible_periods.sum(axis=1) == 0
 
     @property
     def expected_cost(self) -> float | None:

@@ -57,7 +57,7 @@ def compute_prices(
 
 def _converge(master: _Master, service: Service[Balancing], stop: Stop) -> Prices:
     day_ahead = np.zeros((master.case.periods, Coupling(master.case).width))
-    moved = np.arange(master.case.periods)
+    moved = list(range(master.case.periods))
     latest: dict[int, list[PricedCut]] = {}
     solution = None
     for _ in range(_MOST_PASSES):
@@ -68,8 +68,8 @@ def _converge(master: _Master, service: Service[Balancing], stop: Stop) -> Price
             solution = master.solve(stop)
         before, day_ahead = day_ahead, master.day_ahead(solution)
         # A period whose point did not move has its cuts at that point already.
-        moved = np.flatnonzero(np.abs(day_ahead - before).max(axis=1) > 1e-9)
-        if not len(moved):
+        moved = np.flatnonzero(np.abs(day_ahead - before).max(axis=1) > 1e-9).tolist()
+        if not moved:
             return _mix(master, solution, latest)
     raise SolveError(f"The prices did not settle in {_MOST_PASSES} passes. Try the other solver.")
 

@@ -35,7 +35,7 @@ def mean_interval(values: Floats, probability: Floats, confidence: float) -> Int
     if np.count_nonzero(probability) < 2:
         return None
     mean = float(probability @ values)
-    freedom = max(1 / (probability @ probability) - 1, 1)
+    freedom = max(1 / float(probability @ probability) - 1, 1.0)
     error = np.sqrt(probability @ (values - mean) ** 2 / freedom)
     margin = float(stdtrit(freedom, (1 + confidence) / 2) * error)
     return mean - margin, mean + margin

@@ -67,7 +67,9 @@ def value_of_information(
         mean, *alone = map_solves(service, _Solver.solve, tasks, stop, progress)
 
     own = evaluate_schedule(case, best.schedule, options, stop)
-    naive = mean.incumbent and evaluate_schedule(case, mean.incumbent.schedule, options, stop)
+    naive = None
+    if mean.incumbent:
+        naive = evaluate_schedule(case, mean.incumbent.schedule, options, stop)
     naive_cost = naive.expected_cost if naive else None
     # A schedule for all scenarios is also one for each alone, and may beat a solve within its gap.
     if naive and naive_cost is not None and naive_cost < best.expected_cost:

@@ -145,7 +145,7 @@ def _schedule_path(source: object) -> Path:
 
 def _matched_by_name(schedule: Schedule, own: Case, other: Case) -> dict[str, Floats]:
     """The schedule's fields but for the flows, in the other case's order."""
-    given = {}
+    given: dict[str, Floats] = {}
     for table, (part, label, fields) in TABLES.items():
         if table == "flows":
             continue

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from sucx.analysis import diagnose
 from sucx.analysis.diagnose import explain_infeasibility
 from sucx.analysis.unit_conflicts import unit_conflicts
 from sucx.case import load_case
@@ -107,3 +108,10 @@ def test_unit_conflicts_agree_with_the_reference():
 
 def test_a_search_that_is_stopped_says_so():
     assert "cut short" in explain_infeasibility(make_case([130], [{}]), "highs", Stop(0))
+
+
+def test_without_time_to_sharpen_the_relaxation_is_reported_as_such(monkeypatch):
+    case = make_case([130], [{"startup_ramp": 90}])
+    assert "40 MW short" in explain(case)
+    monkeypatch.setattr(diagnose, "SECONDS_TO_SHARPEN", 0)
+    assert re.search("even with no ramps.*\n.*30 MW short", explain(case))
