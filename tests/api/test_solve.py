@@ -116,7 +116,8 @@ def test_a_script_with_no_main_guard_runs_once(tmp_path):
     assert (done.stdout, done.stderr) == ("start\n28797\n", "")
 
 
-def test_memory_is_flat_over_200_solves():
+@pytest.mark.parametrize("solves", [40, pytest.param(200, marks=pytest.mark.slow)])
+def test_memory_is_flat_over_many_solves(solves):
     def solve_and_measure(times):
         for _ in range(times):
             result = sucx.solve(SMALL / "one-bus", db="runs.db", gap=0.5)
@@ -126,8 +127,8 @@ def test_memory_is_flat_over_200_solves():
         return process.memory_info().rss, process.num_fds()
 
     process, cases, threads = psutil.Process(), weakref.WeakSet(), threading.active_count()
-    memory, files = solve_and_measure(20)
-    later_memory, later_files = solve_and_measure(180)
+    memory, files = solve_and_measure(10)
+    later_memory, later_files = solve_and_measure(solves - 10)
     assert later_memory - memory < 5e6
     assert later_files <= files
     assert not cases

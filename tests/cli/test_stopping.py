@@ -17,20 +17,9 @@ from tests.commands import PATIENCE, invoke, query, started, wait_for_row, wait_
 from tests.paths import SMALL
 
 # These soon have a schedule, and are far too long to end before the signal comes.
-LONG = (
-    "run",
-    "rts24",
-    "--scenarios",
-    10,
-    "--plain",
-    "--method",
-    "single",
-    "--gap",
-    0,
-    "--json",
-    "-q",
-)
-LONG_AND_TUNED = ("run", "rts96", "--gap", 0, "--json", "-q")
+ENDLESS = ("--gap", 0, "--json", "--quiet")
+LONG = ("run", "rts24", "--scenarios", 20, "--periods", 4, "--plain", "--method=single", *ENDLESS)
+LONG_AND_TUNED = ("run", "rts96", *ENDLESS)
 SHORT = {"case": "rts24", "scenarios": 5, "periods": 2, "gap": 1e-7, "workers": 1}
 HAS_SCHEDULE = "SELECT 1 FROM incumbents"
 
