@@ -1,5 +1,6 @@
 """Small seeded cases that mix every part of the model with awkward but legal data."""
 
+import os
 from functools import cache
 
 import numpy as np
@@ -8,7 +9,7 @@ from sucx.case.case import FREE
 from tests.builders import make_case
 from tests.reference import solve_reference
 
-SEEDS = range(60)
+SEEDS = range(*map(int, os.environ.get("SUCX_TEST_SEEDS", "0:60").split(":")))
 
 
 class Dice:

@@ -1,7 +1,5 @@
 """Every exact combination of options reaches the optimum of `tests/reference.py`."""
 
-import os
-
 import pytest
 
 from sucx.case import load_case
@@ -18,8 +16,6 @@ METHODS = [{"method": "extensive"}] + [
     for method in ("adaptive", "multi", "single")
     for plain in (False, True)
 ]
-if wider := os.environ.get("SUCX_TEST_SEEDS"):  # such as 60:500
-    SEEDS = range(*map(int, wider.split(":")))
 
 
 def random_options(seed, scenarios):
