@@ -1,8 +1,12 @@
 """Solves the extensive form: the baseline that decomposition is measured against."""
 
+from contextlib import suppress
+
+import numpy as np
+
 from sucx.arrays import Floats
 from sucx.backends import open_solver
-from sucx.backends.base import MipSettings
+from sucx.backends.base import LpSolution, MipSettings
 from sucx.benders.integer_solve import IntegerSolve
 from sucx.benders.tally import STALLED, Tally
 from sucx.case.case import Case
@@ -22,17 +26,15 @@ def solve_extensive(
 ) -> Outcome:
     tally = Tally(case, options, listener, checkpoint)
     solve = _ExtensiveSolve(case, options, tally, stop)
-    try:
+    with suppress(Stopped):
         solve.run()
-    except Stopped:
-        pass
     solve.record()
     return tally.outcome(stop, "" if stop.reason else STALLED)
 
 
 class _ExtensiveSolve:
     def __init__(self, case: Case, options: Options, tally: Tally, stop: Stop) -> None:
-        self._options, self._tally, self._stop = options, tally, stop
+        self._case, self._options, self._tally, self._stop = case, options, tally, stop
         network = Network(case)
         self._solver = open_solver(options.solver)
         self._form = ExtensiveForm(Program(self._solver), case, network, Risk.of(case, options))
@@ -40,6 +42,8 @@ class _ExtensiveSolve:
         self._balancing = Balancing(case, network, options.solver)
 
     def run(self) -> None:
+        if np.isfinite(self._case.lines.capacity).any():
+            self._find_tight_lines()
         gap = self._options.gap * 0.99
         while not self._tally.is_settled:
             rows = self._solver.row_count
@@ -50,24 +54,27 @@ class _ExtensiveSolve:
                 gap = 0
 
     def record(self) -> None:
-        tally = self._tally
-        tally.master_rows = self._solver.row_count
-        if tally.has_news:
-            best = tally.incumbent
-            tally.record("extensive", best and best.schedule.on.astype(float), Changes())
+        self._tally.master_rows = self._solver.row_count
+        if self._tally.has_news:
+            self._tally.record("extensive", self._tally.commitment, Changes())
+
+    def _find_tight_lines(self) -> None:
+        while True:
+            relaxed = self._solve_linear()
+            self._tally.raise_bound(relaxed.objective if relaxed.feasible else np.inf)
+            if not relaxed.feasible or not self._form.add_violated_rows(relaxed.values):
+                return
 
     def _solve_integer(self, gap: float) -> None:
         tally, options, seen = self._tally, self._options, None
-        best = tally.incumbent
         settings = MipSettings(
             gap,
-            start=best and self._solve_linear(best.schedule.on.astype(float)),
+            start=None if tally.commitment is None else self._solve_fixed(tally.commitment),
             threads=options.workers or core_count(),
             seed=options.seed,
         )
-        integers = self._first_stage.integers
-        with IntegerSolve(self._solver, integers, settings, self._stop) as solve:
-            for news in solve:
+        with IntegerSolve(self._solver, self._first_stage.integers, settings, self._stop) as solve:
+            for news in tally.timed("master", solve):
                 tally.raise_bound(news.bound)
                 if news.values is not None and news.values is not seen:
                     self._offer(seen := news.values)
@@ -76,24 +83,27 @@ class _ExtensiveSolve:
         self._stop.check()
         if seen is not None:
             self._form.add_violated_rows(seen)
-            # The solver's tolerances are wider for integers than the model's are.
-            exact = self._solve_linear(seen[self._first_stage.on_columns].round())
+            # A solver's tolerances are wider for integer programs than the model's are.
+            exact = self._solve_fixed(seen[self._first_stage.on_columns].round())
             if exact is not None:
                 self._offer(exact)
 
-    def _solve_linear(self, on: Floats) -> Floats | None:
+    def _solve_fixed(self, on: Floats) -> Floats | None:
         self._first_stage.limit_commitment(on, on)
-        solution = self._solver.solve_lp(self._stop)
+        solution = self._solve_linear()
         while solution.feasible and self._form.add_violated_rows(solution.values):
-            solution = self._solver.solve_lp(self._stop)
+            solution = self._solve_linear()
         self._first_stage.limit_commitment()
         return solution.values if solution.feasible else None
 
+    def _solve_linear(self) -> LpSolution:
+        with self._tally.timing("master"):
+            return self._solver.solve_lp(self._stop)
+
     def _offer(self, values: Floats) -> None:
         """Cost a solution anew: its second stage need not be the best one for its schedule."""
-        first_stage = self._first_stage
-        if first_stage.is_whole(values) and not first_stage.flows.neglected(values).any():
-            schedule = first_stage.schedule(values)
+        if self._first_stage.is_schedule(values):
+            schedule = self._first_stage.schedule(values)
             point = self._balancing.coupling.of_schedule(schedule)
             with self._tally.timing("subproblems"):
                 self._tally.offer(schedule, self._balancing.scenario_costs(point, Stop()))

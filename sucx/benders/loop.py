@@ -64,7 +64,7 @@ class Loop:
         problem, tally = self.problem, self.tally
         trial = solution if trial is None else trial
         schedule = (
-            master.first_stage.schedule(trial) if master.first_stage.is_whole(trial) else None
+            master.first_stage.schedule(trial) if master.first_stage.is_schedule(trial) else None
         )
         if schedule is None:
             point = problem.layout.point(master.in_layout(trial))
@@ -102,9 +102,8 @@ class Loop:
 
     def salvage(self, master: Master, values: Floats) -> None:
         """After the stop, cost the solution that an integer solve was cut short with."""
-        first_stage = master.first_stage
-        if first_stage.is_whole(values) and not first_stage.flows.neglected(values).any():
-            self.offer_late(first_stage.schedule(values))
+        if master.first_stage.is_schedule(values):
+            self.offer_late(master.first_stage.schedule(values))
 
     def offer_late(self, schedule: Schedule) -> None:
         point = self.problem.layout.coupling.of_schedule(schedule)

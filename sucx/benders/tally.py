@@ -2,10 +2,11 @@
 
 import math
 import time
-from collections import Counter
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -27,6 +28,8 @@ from sucx.records import (
 )
 from sucx.schedule import Schedule
 from sucx.stopping import Stop
+
+Item = TypeVar("Item")
 
 _ROUNDING = 1e-6  # of the objective: by how much solvers' tolerances can lift a bound above it
 
@@ -53,7 +56,7 @@ class Tally:
         self.proven = -math.inf if last is None or last.lower_bound is None else last.lower_bound
         self.bound, self.is_restricted = self.proven, False
         self._started = time.perf_counter() - (last.seconds if last else 0)
-        self._seconds: Counter[str] = Counter()
+        self._seconds: dict[str, float] = defaultdict(float)
         self._reported_incumbent, self._reported_bound = self.incumbent, self.bound
         self.master_rows = last.master_rows if last else 0
 
@@ -124,7 +127,17 @@ class Tally:
         try:
             yield
         finally:
-            self._seconds[part] += time.perf_counter() - started  # type: ignore[assignment]
+            self._seconds[part] += time.perf_counter() - started
+
+    def timed(self, part: str, items: Iterable[Item]) -> Iterator[Item]:
+        """The items, with the waits for them counted towards `part`."""
+        waiting = iter(items)
+        while True:
+            with self.timing(part):
+                item = next(waiting, None)
+            if item is None:
+                return
+            yield item
 
     def record(
         self,
@@ -144,9 +157,9 @@ class Tally:
             active_cuts=active_cuts,
             master_rows=self.master_rows,
             seconds=self.seconds,
-            master_seconds=float(self._seconds["master"]),
-            subproblem_seconds=float(self._seconds["subproblems"]),
-            clustering_seconds=float(self._seconds["clustering"]),
+            master_seconds=self._seconds["master"],
+            subproblem_seconds=self._seconds["subproblems"],
+            clustering_seconds=self._seconds["clustering"],
             commitment=None if commitment is None else np.clip(commitment, 0, 1) + 0.0,
         )
         if self.incumbent is not self._reported_incumbent:

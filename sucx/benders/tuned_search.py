@@ -43,8 +43,7 @@ class TunedSearch(Search):
 
     def run(self, first_guess: Floats | None) -> None:
         tally, tuning = self._tally, self._tuning
-        has_cuts = not self._loop.problem.case.is_deterministic
-        if tuning.sketch and has_cuts and not self._loop.book.cuts:
+        if tuning.sketch and self._loop.problem.groups.count and not self._loop.book.cuts:
             self._sketch()
         relaxed = self._relax()
         if relaxed is None or tally.is_settled:
@@ -53,7 +52,7 @@ class TunedSearch(Search):
             self._polish(first_guess)
         if tuning.neighbourhood and not tally.is_settled:
             self._search_near(relaxed.values[self.master.first_stage.on_columns])
-        if tuning.tree_work and has_cuts and not tally.is_settled:
+        if tuning.tree_work and not tally.is_settled:
             self._branch()
         while not tally.is_settled:
             before = self._progress()
@@ -166,6 +165,8 @@ class TunedSearch(Search):
     def _cut(self, solution: Solution) -> bool:
         """One pass at a node. Says whether the master was so far off that another is due."""
         loop, allowed = self._loop, self._gap / 2 * abs(solution.objective)
+        if loop.problem.case.is_deterministic:
+            return False
         if loop.may_forget and self._tuning.idle_solves:
             loop.book.drop_idle(_IDLE_SOLVES_IN_TREE)
         step = loop.iterate(

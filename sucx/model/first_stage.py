@@ -67,9 +67,11 @@ class FirstStage:
         """Add the rows that were left out and that a solution needs. Returns how many."""
         return self.flows.tie(self.flows.neglected(values))
 
-    def is_whole(self, values: Floats) -> bool:
+    def is_schedule(self, values: Floats) -> bool:
+        """Whether a solution's commitment is whole, and it needs none of the rows left out."""
         on = values[self.on_columns]
-        return bool(np.all(np.abs(on - on.round()) <= 1e-9))
+        is_whole = bool(np.all(np.abs(on - on.round()) <= 1e-9))
+        return is_whole and not self.flows.neglected(values).any()
 
     def schedule(self, values: Floats) -> Schedule:
         """The schedule in a solution whose commitment is whole."""

@@ -64,6 +64,18 @@ class Recourse:
             + self.shed
         )
 
+    def add_limit(self, flow: Linear, scenario: Ints, period: Ints, line: int) -> None:
+        """Hold one line's real-time flows to its capacity, and to the overloads paid for."""
+        capacity = self._case.lines.capacity[line]
+        if self._soft[:, line].any():
+            allowed = (
+                self._day_ahead.overload[period, line] + self._overload[scenario, period, line]
+            )
+            for signed in flow, -flow:
+                self._program.between(-np.inf, signed - allowed, capacity)
+        else:
+            self._program.between(-capacity, flow, capacity)
+
     def add_network(self, deviation: Linear) -> None:
         """Angles and flows for every scenario and period."""
         program, lines, network = self._program, self._case.lines, self._network

@@ -19,7 +19,7 @@ class SketchedFirstStage(FirstStage):
         none = Linear.zeros(*units.shape)
         return Commitment(on, none, none, none)
 
-    def is_whole(self, values: Floats) -> bool:
+    def is_schedule(self, values: Floats) -> bool:
         return False  # whatever its commitment, a sketch is no schedule
 
     @staticmethod
