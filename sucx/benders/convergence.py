@@ -46,7 +46,9 @@ def converge(loop: Loop, master: Master, phase: Phase) -> Solution | None:
             if phase.idle_solves:  # never on a plateau, where forgetting cuts could cycle
                 loop.book.drop_idle(phase.idle_solves)
 
-        trial = (solution.values + best) / 2 if halfway and best is not None else solution.values
+        trial = solution.values.copy()
+        if halfway and best is not None:
+            trial[: len(best)] = (trial[: len(best)] + best) / 2  # the master may have grown
         step = loop.iterate(
             phase.name,
             master,

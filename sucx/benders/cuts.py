@@ -29,7 +29,10 @@ class CutBook:
             del self.cuts[id_], self.idle[id_]
 
     def drop_idle(self, solves: int) -> None:
-        self.drop(id_ for id_, idle in self.idle.items() if idle >= solves)
+        # A scenario that has left the tail is likely to come back to it.
+        patience = {RISK: 20 * solves}
+        cuts = self.cuts.values()
+        self.drop(cut.id for cut in cuts if self.idle[cut.id] >= patience.get(cut.kind, solves))
 
     def note_duals(self, ids: Ints, duals: Floats) -> None:
         for id_, active in zip(ids.tolist(), (np.abs(duals) > 1e-9).tolist(), strict=True):

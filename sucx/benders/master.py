@@ -115,6 +115,9 @@ class Master:
         values = np.concatenate([cut.values for cut in cuts])
         lower = np.array([cut.lower for cut in cuts])
 
+        if (more := int(numbers.max(initial=0)) + 1 - len(self._columns)) > 0:
+            cell_estimates = program.columns((more,), lower=-np.inf)
+            self._columns = np.append(self._columns, cell_estimates.columns)
         columns = self._columns[numbers]
         largest = values * np.where(values > 0, program.upper[columns], program.lower[columns])
         negligible = (np.abs(values) < _NEGLIGIBLE) & np.isfinite(largest) & (columns >= 0)
@@ -126,6 +129,6 @@ class Master:
 
     def _tie_flows(self, numbers: Ints) -> None:
         layout = self._problem.layout
-        mentioned = np.zeros(layout.size)
+        mentioned = np.zeros(len(self._columns))
         mentioned[numbers] = 1
         self.first_stage.flows.tie(layout.point(mentioned)[:, layout.coupling.flow] > 0)

@@ -63,12 +63,16 @@ class PeriodSubproblems(Subproblems):
         slopes, constants = self._price_pool.bounds(point, sample, prices)
         return Pass(slopes, constants, Bounds.joined(infeasibilities), costs=None)
 
-    def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
-        periods, chosen = self._case.periods, np.flatnonzero(weights)
-        period, scenario = np.repeat(np.arange(periods), len(chosen)), np.tile(chosen, periods)
-        situations = Situations.of(self._case, period, scenario)
-        batches = _solve(self._local, point, situations, period, weights[scenario], stop)
-        return self._add_up(batches, (periods,))
+    def mean_bounds(self, point: Floats, cells: list[Ints], stop: Stop) -> tuple[Floats, Floats]:
+        periods, members = self._case.periods, np.concatenate(cells)
+        cell = np.repeat(np.arange(len(cells)), [len(cell) for cell in cells])
+        weights = self._case.scenarios.probability[members]
+        weights /= np.bincount(cell, weights)[cell]
+        period, member = np.divmod(np.arange(periods * len(members)), len(members))
+        situations = Situations.of(self._case, period, members[member])
+        target = cell[member] * periods + period
+        batches = _solve(self._local, point, situations, target, weights[member], stop)
+        return self._add_up(batches, (len(cells), periods))
 
     def _add_up(self, batches: list[_Batch], shape: tuple[int, ...]) -> tuple[Floats, Floats]:
         width = self._local.coupling.width

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sucx.arrays import Floats
+from sucx.arrays import Floats, Ints
 from sucx.backends import open_solver
 from sucx.backends.base import LpSolution
 from sucx.backends.batch_simplex import TOLERANCE
@@ -23,6 +23,7 @@ class ScenarioSubproblems(Subproblems):
         self, case: Case, network: Network, groups: Groups, solver: str, pool: Pool
     ) -> None:
         self._groups, self._count = groups, len(case.scenarios)
+        self._probability = case.scenarios.probability
         self._floor = cost_floor(case, Units(case)).sum()
         self._service = pool.host(_ScenarioProgram, case, network, solver)
         self._slopes, self._constants = np.zeros((0, 0)), np.zeros(0)  # of the last pass
@@ -41,8 +42,11 @@ class ScenarioSubproblems(Subproblems):
             np.where(feasible, values, np.inf),
         )
 
-    def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
-        return (weights @ self._slopes)[None], np.array([weights @ self._constants])
+    def mean_bounds(self, point: Floats, cells: list[Ints], stop: Stop) -> tuple[Floats, Floats]:
+        weights = np.zeros((len(cells), 1, self._count))
+        for row, cell in zip(weights, cells, strict=True):
+            row[0, cell] = self._probability[cell] / self._probability[cell].sum()
+        return weights @ self._slopes, weights @ self._constants
 
 
 class _ScenarioProgram:

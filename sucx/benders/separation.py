@@ -3,10 +3,11 @@
 import numpy as np
 
 from sucx.arrays import Floats, Ints
-from sucx.benders.cuts import FEASIBILITY, OPTIMALITY, RISK, CutBook
+from sucx.benders.cuts import FEASIBILITY, OPTIMALITY, CutBook
 from sucx.benders.policies import Attributes, Candidates, CutClusters, cut_each
 from sucx.benders.problem import Problem
 from sucx.benders.subproblems import Pass, Subproblems
+from sucx.benders.tail import TailCuts
 from sucx.benders.tally import Tally
 from sucx.errors import InputError
 from sucx.stopping import Stop
@@ -19,10 +20,14 @@ class Separator:
         self, problem: Problem, book: CutBook, subproblems: Subproblems, tally: Tally
     ) -> None:
         self._problem, self._book = problem, book
-        self._subproblems, self._tally = subproblems, tally
+        self._tally, self._tail = tally, TailCuts(problem, book, subproblems)
         options = problem.options
         own = CutClusters(options) if options.method == "adaptive" else cut_each
         self._policy = options.cut_policy or own
+
+    @property
+    def _iteration(self) -> int:
+        return len(self._tally.iterations) + 1
 
     def add_cuts(
         self,
@@ -40,11 +45,11 @@ class Separator:
         for block, slopes, constant in zip(*vars(outcome.infeasibilities).values(), strict=True):
             self._add(FEASIBILITY, layout.entries[block], slopes, constant, layout.entries[0, :0])
         if self._problem.risk.weight and outcome.feasible and outcome.costs is not None:
-            tail = self._problem.risk.tail(outcome.costs, self._problem.case.scenarios.probability)
             with self._tally.timing("subproblems"):
-                slopes, constants = self._subproblems.weighted_bound(point, tail, stop)
-            risk = np.array([layout.risk])
-            self._add(RISK, layout.entries.ravel(), slopes.ravel(), constants.sum(), risk)
+                violation = self._tail.add(
+                    self._iteration, outcome.costs, point, solution, least_violation, stop
+                )
+            self._violated += violation > VIOLATED
         return self._violated
 
     def _add_optimality_cuts(self, outcome: Pass, point: Floats, clusters: int) -> None:
@@ -54,7 +59,7 @@ class Separator:
         shortfall = np.maximum(violation, 0).sum(axis=1)
         for block in np.flatnonzero((shortfall > self._least_violation) & (groups.count > 0)):
             candidates = Candidates(
-                iteration=len(self._tally.iterations) + 1,
+                iteration=self._iteration,
                 block=int(block),
                 clusters=clusters,
                 probability=groups.probability[block].copy(),
@@ -81,7 +86,7 @@ class Separator:
         values = np.concatenate([-slopes, np.ones(len(estimates))])
         violation = constant - values @ self._solution[columns]
         if kind == FEASIBILITY or violation > self._least_violation:
-            self._book.add(len(self._tally.iterations) + 1, kind, columns, values, constant)
+            self._book.add(self._iteration, kind, columns, values, constant)
             self._violated += bool(violation > VIOLATED)
 
 

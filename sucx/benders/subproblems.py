@@ -57,8 +57,8 @@ class Subproblems(ABC):
         """Balance every scenario at a point [period, `Coupling` entry]."""
 
     @abstractmethod
-    def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
-        """Slopes [block, entry] and constants [block] that bound `Σ weights × cost`.
+    def mean_bounds(self, point: Floats, cells: list[Ints], stop: Stop) -> tuple[Floats, Floats]:
+        """Slopes [cell, block, entry] and constants that bound the mean cost of sets of scenarios.
 
         The point is that of the last `solve`.
         """
@@ -75,5 +75,5 @@ class NoSubproblems(Subproblems):
         none = Bounds.none(point.size)
         return Pass(np.zeros((1, 0, point.size)), np.zeros((1, 0)), none, np.zeros(0))
 
-    def weighted_bound(self, point: Floats, weights: Floats, stop: Stop) -> tuple[Floats, Floats]:
-        return np.zeros((1, point.size)), np.zeros(1)
+    def mean_bounds(self, point: Floats, cells: list[Ints], stop: Stop) -> tuple[Floats, Floats]:
+        return np.zeros((0, 1, point.size)), np.zeros((0, 1))
