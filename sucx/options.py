@@ -29,7 +29,7 @@ class Options:
     attribute: str = "duals"  # duals, wind, objective
     clustering: str | Callable[[Floats, int], Ints] = "hierarchical"  # kmeans, kshape
     clusters: int | None = None  # None: the controller chooses
-    initial_clusters: int = 1
+    initial_clusters: int | None = None  # None: 1 if plain, and otherwise one for each group
     alpha: float = 0.01
     zeta: float = 0.75
     rho: int = 5

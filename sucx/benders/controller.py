@@ -8,8 +8,8 @@ class Controller:
 
     def __init__(self, options: Options, most: int) -> None:
         self._options, self._most = options, max(most, 1)
-        wanted = options.clusters or options.initial_clusters
-        self.clusters = min(wanted if options.method == "adaptive" else self._most, self._most)
+        wanted = options.clusters or options.initial_clusters or (1 if options.plain else most)
+        self.clusters = max(1, min(wanted if options.method == "adaptive" else most, most))
 
     def update(self, delta: float, upper_bound: float) -> None:
         options = self._options

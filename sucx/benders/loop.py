@@ -45,7 +45,7 @@ class Loop:
             self._controller.clusters = int(str(checkpoint.state["clusters"]))
         self._separator = Separator(problem, self.book, subproblems, tally)
         self.may_forget = True  # a search that meets a commitment twice keeps all cuts after that
-        self._last_estimate = -np.inf
+        self._last_objective = -np.inf
 
     def iterate(
         self,
@@ -84,7 +84,8 @@ class Loop:
                 tally.offer(schedule, outcome.costs)
         value = master.first_stage_cost(trial) + balancing
 
-        self._steer(value, master.objective(solution))
+        if tally.incumbent is not None and tally.delta is not None:
+            self._controller.update(tally.delta, tally.upper_bound)
         least_violation = -np.inf
         if allowed is not None:
             least_violation = max(allowed / 2 / (problem.layout.estimates.size + 1), VIOLATED)
@@ -96,7 +97,10 @@ class Loop:
             least_violation,
             self.stop,
         )
-        self._consolidate(master.objective(solution))
+        # Forgetting cuts while the master's objective stands still could make the loop cycle.
+        previous, self._last_objective = self._last_objective, master.objective(solution)
+        if problem.options.kappa and self.may_forget and self._last_objective > previous:
+            consolidate(self.book, problem.layout, problem.options.kappa)
         self.record(phase, master, solution[master.first_stage.on_columns])
         return Step(value, new_cuts)
 
@@ -127,17 +131,3 @@ class Loop:
         )
         self.tally.master_rows = master.row_count
         self.tally.record(phase, commitment, changes, clusters, len(self.book.cuts))
-
-    def _steer(self, value: float, estimate: float) -> None:
-        # Until there are bounds on the problem itself, those of the linear master stand in.
-        scale = self.tally.upper_bound if self.tally.incumbent else value
-        delta = estimate - self._last_estimate if self.tally.delta is None else self.tally.delta
-        if np.isfinite([delta, scale]).all():
-            self._controller.update(delta, scale)
-
-    def _consolidate(self, estimate: float) -> None:
-        """Only while the master's objective rises: forgetting cuts on a plateau could cycle."""
-        kappa = self.problem.options.kappa
-        if kappa and self.may_forget and estimate > self._last_estimate:
-            consolidate(self.book, self.problem.layout, kappa)
-        self._last_estimate = estimate

@@ -17,6 +17,7 @@ from sucx.benders.tuned_search import TunedSearch
 from sucx.benders.tuning import Tuning
 from sucx.case.case import Case
 from sucx.model.network import Network
+from sucx.options import Options
 from sucx.pools import Pool
 
 
@@ -28,11 +29,16 @@ class Parts:
     adaptive_groups: int | None  # how many groups the adaptive method clusters; None: scenarios
     pool_pays_from: int  # scenarios × periods × buses; below it, starting workers costs more
 
-    def group_labels(self, case: Case, method: str) -> Ints:
+    def group_labels(self, case: Case, options: Options) -> Ints:
         if case.is_deterministic:
             return np.zeros((1, 0), dtype=np.int64)
-        count = {"single": 1, "adaptive": self.adaptive_groups}.get(method)
-        return self.group(case, min(count or len(case.scenarios), len(case.scenarios)))
+        count = len(case.scenarios)
+        if options.method == "single":
+            count = 1
+        elif options.method == "adaptive" and self.adaptive_groups:
+            asked = options.clusters or options.initial_clusters or 1
+            count = min(count, max(self.adaptive_groups, asked))
+        return self.group(case, count)
 
 
 def published() -> Parts:

@@ -77,7 +77,7 @@ def _assemble(
     checkpoint: Checkpoint | None,
 ) -> Loop:
     stored = None if checkpoint is None else checkpoint.groups
-    labels = parts.group_labels(case, options.method) if stored is None else stored
+    labels = parts.group_labels(case, options) if stored is None else stored
     problem = Problem(case, options, labels)
     subproblems: Subproblems = NoSubproblems()
     if not case.is_deterministic:

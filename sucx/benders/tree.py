@@ -88,8 +88,9 @@ class Tree:
         tally = self._tally
         while children := sorted(self._expand(node)):
             node, other = children
-            heapq.heappush(self._open, other)
-            if node.bound > tally.bound + _DIVE_DEPTH * (tally.target - tally.bound):
+            if other.bound < np.inf:
+                heapq.heappush(self._open, other)
+            if np.inf > node.bound > tally.bound + _DIVE_DEPTH * (tally.target - tally.bound):
                 heapq.heappush(self._open, node)
                 return
 
@@ -97,21 +98,23 @@ class Tree:
         """The node's children; none if it is closed."""
         visit = next(self._visits)
         cut = visit < _NODES_BETWEEN_PASSES or visit % _NODES_BETWEEN_PASSES == 0
+        is_fresh = False  # solved since the master last learnt something
         while node.bound < self._tally.target:
             if node.on is None or (cut and not _is_whole(node.on)):
                 with self._tally.timing("master"):
                     solution = self._branchers[0].solve(node.limits, self._loop.stop)
                 self._branchers[0].master.report_duals()
                 self._take(node, solution)
+                is_fresh = not cut
                 if solution is not None and node.bound < self._tally.target and cut:
                     cut = self._cut(solution)
             elif not _is_whole(node.on):
                 return self._branch(node, node.on)
             else:
                 self._branchers[0].limit(self._widest)
-                if not self._polish(node.on.round()):
+                if not self._polish(node.on.round()) and is_fresh:
                     break
-                node.on = None
+                node.on, cut = None, False
         self._least_closed = min(self._least_closed, node.bound)
         return []
 

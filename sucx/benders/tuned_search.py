@@ -27,7 +27,7 @@ _SKETCH_PRECISION = 5e-3
 _FINEST_RELAXATION = 2e-5  # closer than this, the integer search gains nothing
 _NEIGHBOURHOOD_NODES = 50
 _IDLE_SOLVES_IN_TREE = 40
-H1 = False
+_AMPLE_SOLVES = 1000
 
 
 class TunedSearch(Search):
@@ -43,17 +43,20 @@ class TunedSearch(Search):
 
     def run(self, first_guess: Floats | None) -> None:
         tally, tuning = self._tally, self._tuning
-        if tuning.sketch and self._loop.problem.groups.count and not self._loop.book.cuts:
+        has_cuts = not self._loop.problem.case.is_deterministic
+        if tuning.sketch and has_cuts and not self._loop.book.cuts:
             self._sketch()
         relaxed = self._relax()
         if relaxed is None or tally.is_settled:
             return
         if first_guess is not None:
             self._polish(first_guess)
-        if tuning.neighbourhood and not tally.is_settled:
+        # On a small master the tree's first dive finds a schedule sooner.
+        tree_solves = tuning.tree_work // self.master.row_count if has_cuts else 0
+        if tuning.neighbourhood and tree_solves < _AMPLE_SOLVES and not tally.is_settled:
             self._search_near(relaxed.values[self.master.first_stage.on_columns])
-        if tuning.tree_work and not tally.is_settled:
-            self._branch()
+        if tree_solves and not tally.is_settled:
+            self._branch(tree_solves)
         while not tally.is_settled:
             before = self._progress()
             self._search_everywhere()
@@ -106,8 +109,12 @@ class TunedSearch(Search):
         tally, lower, upper = self._tally, np.floor(on + 1e-6), np.ceil(on - 1e-6)
         if (best := tally.commitment) is not None:
             lower, upper = np.minimum(lower, best), np.maximum(upper, best)
+        # A first schedule is soon improved on by cuts, so it is not worth the solver's heuristics.
+        is_deterministic = self._loop.problem.case.is_deterministic
         settings = MipSettings(
-            self._gap / 3, node_limit=_NEIGHBOURHOOD_NODES, heuristics=H1 or best is not None
+            self._gap / 3,
+            node_limit=_NEIGHBOURHOOD_NODES,
+            heuristics=best is not None or is_deterministic,
         )
         # Half of the gap is left for what the cuts do not know yet.
         good_enough = tally.bound + self._gap / 2 * abs(tally.bound)
@@ -144,18 +151,15 @@ class TunedSearch(Search):
         self._stop.check()
         return news
 
-    def _branch(self) -> None:
+    def _branch(self, solves: int) -> None:
         """Grow our own tree for a while. Go on with it if it beats the solver's cutting planes."""
         loop = self._loop
         twin = Master(loop.problem, loop.book, self.form)
         twin.first_stage.flows.tie(self.master.first_stage.flows.tied)
         sets = unit_sets(loop.problem, twin.first_stage.units, self._tuning.counts)
-        solves = self._tuning.tree_work // self.master.row_count
         with ThreadPoolExecutor(1) as executor:
             helper = executor if self._cores > 1 else None
             tree = Tree(loop, (self.master, twin), sets, self._polish, self._cut, helper)
-            global TREE
-            TREE = tree
             tree.plant(self.lower, self.upper)
             if not tree.grow(solves) or self._search_everywhere(node_limit=1) > tree.bound:
                 return
@@ -165,8 +169,6 @@ class TunedSearch(Search):
     def _cut(self, solution: Solution) -> bool:
         """One pass at a node. Says whether the master was so far off that another is due."""
         loop, allowed = self._loop, self._gap / 2 * abs(solution.objective)
-        if loop.problem.case.is_deterministic:
-            return False
         if loop.may_forget and self._tuning.idle_solves:
             loop.book.drop_idle(_IDLE_SOLVES_IN_TREE)
         step = loop.iterate(

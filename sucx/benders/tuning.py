@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    groups: int = 6  # in each period, for the adaptive method
+    groups: int = 8  # in each period, for the adaptive method
     sketch: bool = True  # take the first cuts from a master without starts and ramps
     rough_sample: int | None = 16  # scenarios balanced in a pass for the sketch; None: all
     fine_sample: int | None = 64  # ... and in the other passes that prove no schedule's cost

@@ -1,0 +1,37 @@
+"""`python -m benchmarks` prints the tables of `docs/performance.md`. Run nothing else meanwhile."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, before NumPy loads
+
+import tempfile
+from pathlib import Path
+
+import click
+
+from benchmarks.ablation import ablation
+from benchmarks.draws import Draws
+from benchmarks.passes import passes
+from benchmarks.speed import baselines, scaling, start_up, tight_gap
+
+TABLES = {
+    table.__name__.replace("_", "-"): table
+    for table in (start_up, scaling, passes, ablation, baselines, tight_gap)
+}
+
+
+@click.command()
+@click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
+@click.option("--rts24", default="rts24", help="The case that stands for RTS-24.")
+@click.option("--rts96", default="rts96", help="The case that stands for RTS-96.")
+@click.option("--draws", default=3, type=click.IntRange(1), help="Draws of the wind for each row.")
+def main(tables: tuple[str, ...], rts24: str, rts96: str, draws: int) -> None:
+    """Measure the named TABLES, or all. Times and ratios are given as median / worst."""
+    with tempfile.TemporaryDirectory() as folder:
+        drawn = Draws({"rts24": rts24, "rts96": rts96}, draws, Path(folder))
+        for name in tables or TABLES:
+            TABLES[name](drawn)
+
+
+if __name__ == "__main__":
+    main()

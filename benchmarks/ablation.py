@@ -1,0 +1,70 @@
+"""What each acceleration buys: the default against the default without it.
+
+Run as a module, this is the process that is measured: it solves one case with one `Tuning`.
+"""
+
+import json
+import os
+import sys
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from benchmarks import tables
+from benchmarks.measure import Measurement, measure
+
+if TYPE_CHECKING:
+    from benchmarks.draws import Draws
+
+LOST_AT = 3  # times the default's time
+
+RTS24, RTS96 = ("rts24", 100, 1e-4), ("rts96", 100, 1e-3)
+VARIANTS = (  # name, workload, changes to `Tuning`, changes to `Options`
+    ("no sketch", RTS96, {"sketch": False}, {}),
+    ("no cutting halfway", RTS96, {"halfway": False}, {}),
+    ("idle cuts kept", RTS24, {"idle_solves": None}, {}),
+    ("no neighbourhood search", RTS96, {"neighbourhood": False}, {}),
+    ("no tree of our own", RTS24, {"tree_work": 0}, {}),
+    ("no second core", RTS24, {}, {"workers": 1}),
+    ("no price pool", ("rts96", 1000, 1e-3), {"rough_sample": None, "fine_sample": None}, {}),
+    ("the controller starts from 1 cluster", RTS96, {}, {"initial_clusters": 1}),
+    ("32 groups in 8 clusters", RTS96, {"groups": 32}, {"clusters": 8}),
+    ("one group: `--method single`", RTS96, {}, {"method": "single"}),
+    ("no groups: `--method multi`", RTS96, {}, {"method": "multi"}),
+)
+
+
+@cache
+def _run(case: Path, tuning: str, options: str) -> Measurement:
+    start = f"import sys; sys.path[0] = {str(Path(__file__).parent.parent)!r}; "
+    start += "from benchmarks.ablation import solve; solve(*sys.argv[1:])"
+    return measure([sys.executable, "-c", start, str(case), tuning, options])
+
+
+def ablation(draws: "Draws") -> None:
+    tables.header("Change", "Case", "Scenarios", "Gap", "Default, s", "s", "End", "Ratio")
+    for name, (system, count, gap), tuning, options in VARIANTS:
+        cases = draws.of(system, count)
+        ours = [_run(case, "{}", json.dumps({"gap": gap, "time_limit": 600})) for case in cases]
+        limits = [{"gap": gap, "time_limit": LOST_AT * own.seconds} for own in ours]
+        theirs = [
+            _run(case, json.dumps(tuning), json.dumps(options | limit))
+            for case, limit in zip(cases, limits, strict=True)
+        ]
+        times = (tables.seconds(ours), tables.seconds(theirs), tables.gaps(theirs))
+        tables.row(name, system, f"{count:,}", gap, *times, tables.ratios(theirs, ours, "least"))
+
+
+def solve(case: str, tuning: str, options: str) -> None:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does
+    from sucx.benders.solve import solve_benders
+    from sucx.benders.tuning import Tuning
+    from sucx.case import load_case
+    from sucx.options import Options
+    from sucx.records import Listener
+    from sucx.stopping import Stop
+
+    chosen = Options(**json.loads(options))
+    stop, tuned = Stop(chosen.time_limit), Tuning(**json.loads(tuning))
+    outcome = solve_benders(load_case(case), chosen, Listener(), stop, tuning=tuned)
+    print(json.dumps({"status": outcome.status, "gap": outcome.gap}))

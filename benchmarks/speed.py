@@ -1,0 +1,74 @@
+"""The default method against its baselines, against the scenario count, and at a tight gap."""
+
+import sys
+from functools import cache
+from pathlib import Path
+
+from benchmarks import tables
+from benchmarks.draws import Draws
+from benchmarks.measure import SUCX, Measurement, measure, run
+
+TEN_MINUTES = 600
+ONE_DRAW_FROM = 300  # seconds; a baseline that takes this long runs on the first draw only
+
+EXTENSIVE, PLAIN_MULTI = ("--method", "extensive"), ("--method", "multi", "--plain")
+BASELINES = (  # system, gap, options of both runs, the baseline's options, the ratio aimed at
+    ("rts24", 1e-6, ("--scenarios", "50", "--periods", "10"), EXTENSIVE, 5),
+    ("rts24", 1e-4, (), EXTENSIVE, 30),
+    ("rts96", 1e-3, (), EXTENSIVE, 60),
+    ("rts96", 1e-3, (), PLAIN_MULTI, 20),
+)
+
+
+@cache
+def default(case: Path, gap: float, *options: str) -> Measurement:
+    return run(case, gap, TEN_MINUTES, *options)
+
+
+def baselines(draws: Draws) -> None:
+    tables.header("Case", "Gap", "Default, s", "MB", "Baseline", "s", "MB", "Its end", "Ratio")
+    for system, gap, size, baseline, ratio in BASELINES:
+        ours = [default(case, gap, *size) for case in draws.of(system)]
+        theirs: list[Measurement] = []
+        for case, own in zip(draws.of(system), ours, strict=True):
+            theirs.append(run(case, gap, ratio * own.seconds, *size, *baseline))
+            if theirs[0].seconds > ONE_DRAW_FROM:
+                break
+        tables.row(
+            " ".join([system, *size]),
+            gap,
+            f"{tables.seconds(ours)} ({tables.gaps(ours)})",
+            tables.memory(ours),
+            f"`{' '.join(baseline)}`",
+            tables.seconds(theirs),
+            tables.memory(theirs),
+            tables.gaps(theirs),
+            tables.ratios(theirs, ours, "least"),
+        )
+
+
+def scaling(draws: Draws) -> None:
+    tables.header("RTS-96 scenarios", "s", "MB", "End", "Times that of 100")
+    hundred = [default(case, 1e-3) for case in draws.of("rts96")]
+    for count in (100, 1000, 10_000):
+        runs = [default(case, 1e-3) for case in draws.of("rts96", count)]
+        ratio = tables.ratios(runs, hundred, "most")
+        tables.row(
+            f"{count:,}", tables.seconds(runs), tables.memory(runs), tables.gaps(runs), ratio
+        )
+
+
+def tight_gap(draws: Draws) -> None:
+    tables.header("RTS-96 at 1e-4, draw", "s", "MB", "End", "Cost", "Bound")
+    for draw, case in enumerate(draws.of("rts96"), start=1):
+        one = default(case, 1e-4)
+        bounds = (f"{one.answer[key]:,.2f}" for key in ("objective", "lower_bound"))
+        tables.row(draw, f"{one.seconds:.0f}", tables.memory([one]), tables.gaps([one]), *bounds)
+
+
+def start_up(_: Draws) -> None:
+    commands = ([*SUCX, "--help"], [sys.executable, "-c", "import click"])
+    pairs = [[measure(command, watch_memory=False) for command in commands] for _ in range(15)]
+    ours, theirs = ([pair[side] for pair in pairs] for side in (0, 1))
+    tables.header("Command", "Times `import click`")
+    tables.row("`sucx --help`", tables.ratios(ours, theirs, "most"))
