@@ -78,6 +78,8 @@ class _ExtensiveSolve:
                 tally.raise_bound(news.bound)
                 if news.values is not None and news.values is not seen:
                     self._offer(seen := news.values)
+                if tally.bound_has_leapt:
+                    self.record()
                 if tally.is_settled:
                     return
         self._stop.check()

@@ -96,6 +96,11 @@ class Tally:
     def has_news(self) -> bool:
         return self.bound != self._reported_bound or self.incumbent is not self._reported_incumbent
 
+    @property
+    def bound_has_leapt(self) -> bool:
+        """Enough to be worth a record of its own, in the middle of an integer solve."""
+        return (self.delta or 0) > 0.1 * (self.upper_bound - self.bound) > 0
+
     def raise_bound(self, bound: float) -> None:
         """An infinite bound says that there is no schedule."""
         if bound > self.upper_bound + _ROUNDING * max(abs(self.upper_bound), 1):

@@ -122,10 +122,18 @@ class TunedSearch(Search):
 
     def _search_everywhere(self, node_limit: int | None = None) -> float:
         """Hand the whole master to the solver. Returns the bound that it proved."""
+        loop, tally, seen = self._loop, self._tally, np.inf
 
         def settles(news: News) -> bool:
-            self._tally.raise_bound(news.bound)
-            return self._tally.is_settled
+            # The solve may be long, so what it finds is costed and recorded as it goes.
+            nonlocal seen
+            tally.raise_bound(news.bound)
+            if news.values is not None and news.objective < seen and not self._stop.reason:
+                seen = news.objective
+                loop.iterate("integer", self.master, news.values, sample=self._sample, allowed=0)
+            elif tally.bound_has_leapt:
+                loop.record("bound", self.master, tally.commitment)
+            return tally.is_settled
 
         settings = MipSettings(self._gap * 0.7, node_limit=node_limit)
         return self._solve_integer(self.lower, self.upper, settings, settles).bound
@@ -139,8 +147,9 @@ class TunedSearch(Search):
         settings = replace(settings, start=start and start.values, seed=self._options.seed)
         first_stage.limit_commitment(lower, upper)
         solve = IntegerSolve(self.master.snapshot(), first_stage.integers, settings, self._stop)
-        with self._tally.timing("master"), solve:
-            news = next(news for news in solve if suffices(news) or news.is_final)
+        with solve:
+            stream = self._tally.timed("master", solve)
+            news = next(news for news in stream if suffices(news) or news.is_final)
         if news.values is not None and not self._tally.is_settled:
             on = news.values[first_stage.on_columns].round()
             if self._stop.reason:
