@@ -15,7 +15,7 @@ from sucx.case import Case, check_case, cut_down, load_case
 from sucx.errors import InputError, SolveError, StoreError, SucxError, VerificationError
 from sucx.listeners import Callback, Relay
 from sucx.options import Options
-from sucx.output import check_folder
+from sucx.output import RUN_FILES
 from sucx.progress import show_progress
 from sucx.records import Checkpoint, Iteration, Listener, Outcome
 from sucx.resources import user_path
@@ -120,7 +120,7 @@ def _load(store: Store, run_id: int) -> Result:
 
 def _check_ahead(options: Options, out: PathLike | None) -> None:
     if out is not None:
-        check_folder(user_path(out))
+        RUN_FILES.check(user_path(out))
     open_solver(options.solver)  # a missing licence should leave no failed run behind
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import csv
 import io
 import json
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from pathlib import Path
@@ -13,8 +12,8 @@ from typing import Any
 
 from sucx.case.case import Case
 from sucx.case.sheet import protect
-from sucx.errors import InputError
 from sucx.records import Iteration, relative_gap
+from sucx.result_files import ResultFiles
 from sucx.schedule import Schedule
 
 Columns = dict[str, list[Any]]
@@ -32,15 +31,13 @@ TABLES = {
     "flexible_load_schedule": ("flexible_loads", "load", {"scheduled": "flexible_loads"}),
 }
 ALWAYS_WRITTEN = ("schedule", "wind", "flows")
-# How each file begins, which tells an earlier result from a file of the user's.
-OPENINGS = {
-    **{
+RUN_FILES = ResultFiles(
+    {
         f"{table}.csv": f"period,{label},{next(iter(values))}"
         for table, (_, label, values) in TABLES.items()
-    },
-    "iterations.csv": "iteration,phase,lower_bound",
-    "summary.json": '{\n  "run_id"',
-}
+    }
+    | {"iterations.csv": "iteration,phase,lower_bound", "summary.json": '{\n  "run_id"'}
+)
 
 
 def schedule_columns(table: str, case: Case, schedule: Schedule | None) -> Columns:
@@ -67,25 +64,6 @@ def iteration_columns(iterations: Sequence[Iteration]) -> Columns:
     return {name: columns.pop(name) for name in names[:4]} | {"gap": gaps} | columns
 
 
-def check_folder(folder: Path) -> list[Path]:
-    """Refuse a folder that cannot take a result. Returns the files of an earlier result in it."""
-    try:
-        nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
-        if not nearest.is_dir():
-            raise InputError(f"Cannot write results to {folder}: {nearest} is not a folder.")
-        tempfile.TemporaryFile(dir=nearest).close()
-        found = [folder / name for name in OPENINGS if (folder / name).exists()]
-        for path in found:
-            if not (path.is_file() and _opens_with(path, OPENINGS[path.name])):
-                raise InputError(
-                    f"{path} is in the way, and is not a result of sucx. "
-                    "Move it, or choose another folder."
-                )
-    except OSError as error:
-        raise _unwritable(folder, error) from error
-    return found
-
-
 def write_folder(
     folder: Path,
     case: Case,
@@ -93,7 +71,6 @@ def write_folder(
     iterations: Sequence[Iteration],
     summary: Mapping[str, Any],
 ) -> None:
-    """All files are written in full before any takes the place of an earlier result."""
     tables = {table: schedule_columns(table, case, schedule) for table in TABLES}
     texts = {
         f"{table}.csv": _csv(columns)
@@ -102,19 +79,9 @@ def write_folder(
     }
     texts["iterations.csv"] = _csv(iteration_columns(iterations))
     texts["summary.json"] = json.dumps(summary, indent=2) + "\n"
-    earlier = check_folder(folder)
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".sucx-", dir=folder) as draft:
-            for name, text in texts.items():
-                Path(draft, name).write_text(text, encoding="utf-8", newline="")
-            for name in texts:
-                Path(draft, name).replace(folder / name)
-        for path in earlier:
-            if path.name not in texts:
-                path.unlink()
-    except OSError as error:
-        raise _unwritable(folder, error) from error
+    with RUN_FILES.replacing(folder) as draft:
+        for name, text in texts.items():
+            (draft / name).write_text(text, encoding="utf-8", newline="")
 
 
 def _csv(columns: Columns) -> str:
@@ -124,12 +91,3 @@ def _csv(columns: Columns) -> str:
     for row in zip(*columns.values(), strict=True):
         writer.writerow(protect(cell) if isinstance(cell, str) else cell for cell in row)
     return text.getvalue()
-
-
-def _opens_with(path: Path, opening: str) -> bool:
-    with path.open("rb") as file:
-        return file.read(len(opening)) == opening.encode()
-
-
-def _unwritable(folder: Path, error: OSError) -> InputError:
-    return InputError(f"Cannot write results to {folder}: {error.strerror}. Choose another folder.")

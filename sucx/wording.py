@@ -15,8 +15,8 @@ def percent(share: float | None) -> str:
     return f"{share:.0%}" if share >= 10 else f"{share:.4%}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(count: int, noun: str, several: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else several or noun + 's'}"
 
 
 def describe_case(case: Case) -> str:

@@ -69,6 +69,7 @@ def command(
     from sucx.reporting import files
     from sucx.reporting.api import gather
     from sucx.reporting.subjects import RunList, Subject
+    from sucx.resources import user_path
     from sucx.store import Store
 
     def show(subject: Subject) -> None:
@@ -78,7 +79,7 @@ def command(
             click.echo(subject.written(text_format or "text"), nl=False)
 
     if html:
-        files.check_replaceable(html := html.expanduser())
+        files.check_replaceable(html := user_path(html))
     with Store(db) as database:
         if not run_ids and study is None:
             if not (html or figures):
@@ -96,6 +97,6 @@ def command(
         click.echo(f"Wrote {html}", err=True)
     if figures:
         charts, suffix = subject.charts(), figure_format or "png"
-        for line in files.write_figures(figures.expanduser(), subject.stem, charts, suffix):
+        for line in files.write_figures(user_path(figures), subject.stem, charts, suffix):
             click.echo(line, err=True)
     return None

@@ -28,9 +28,9 @@ def solve_and_tell(
 ) -> None:
     # The handlers come before the library, so that a signal during start-up is a clean stop too.
     with Interrupts(insist=quit_at_once) as interrupts:
-        from sucx.output import check_folder
+        from sucx.output import RUN_FILES
 
-        earlier = check_folder(user_path(out)) if out else []
+        earlier = RUN_FILES.check(user_path(out)) if out else []
         result = solve(interrupts.stop)
         try:
             if out:

@@ -10,7 +10,6 @@ import sys
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -22,13 +21,14 @@ from sucx.analysis.replication import Sampling, bound_optimality_gap
 from sucx.analysis.risk import check_confidence
 from sucx.analysis.value import NO_VALUE, value_of_information
 from sucx.analysis_api import results
-from sucx.analysis_api.export import EVALUATION_FILES, PRICE_FILES, earlier_files
+from sucx.analysis_api.export import EVALUATION_FILES, PRICE_FILES
 from sucx.analysis_api.results import EvaluationResult, Figures, PriceResult, ScenarioNames
 from sucx.analysis_api.subject import Home, PathLike, Source, as_case, as_run, find_subject
 from sucx.api import solve
 from sucx.case import Case
 from sucx.errors import InputError
 from sucx.options import Options
+from sucx.resources import user_path
 from sucx.result import Result
 from sucx.scenarios.generate import check_whole
 from sucx.stopping import Stop
@@ -62,7 +62,7 @@ def evaluate(
     if export:
         results.scenario_positions(case, export)
     if out is not None:
-        earlier_files(Path(out).expanduser(), EVALUATION_FILES)
+        EVALUATION_FILES.check(user_path(out))
 
     found = evaluate_schedule(case, subject.schedule, chosen, stop)
     figures = found.summary(confidence) | {"in_sample": _was_made_for(run, case)}
@@ -159,7 +159,7 @@ def prices(
     subject = find_subject(schedule, on, scenarios, db, chosen.solver)
     case = subject.case
     if out is not None:
-        earlier_files(Path(out).expanduser(), PRICE_FILES)
+        PRICE_FILES.check(user_path(out))
     found = compute_prices(case, subject.schedule.on, chosen, stop)
     figures = {
         "expected_cost": float(found.expected_cost),

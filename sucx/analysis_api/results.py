@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from sucx.arrays import Floats, Ints
 from sucx.case import Case
 from sucx.case.problems import suggestion
 from sucx.errors import InputError
+from sucx.resources import user_path
 from sucx.stopping import Stop
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ class EvaluationResult(Figures):
         real_time = self.real_time(names) if (names := scenario_names(export)) else {}
         tables = {f"real_time_{name}.csv": table for name, table in real_time.items()}
         tables["scenario_costs.csv"] = self.scenarios
-        write_tables(Path(folder).expanduser(), tables, EVALUATION_FILES)
+        write_tables(user_path(folder), tables, EVALUATION_FILES)
 
 
 class PriceResult(Figures):
@@ -131,8 +131,8 @@ class PriceResult(Figures):
 
     def write(self, folder: PathLike) -> None:
         """Write the files of `--out`."""
-        tables = dict(zip(PRICE_FILES, (self.day_ahead, self.real_time), strict=True))
-        write_tables(Path(folder).expanduser(), tables, PRICE_FILES)
+        tables = dict(zip(PRICE_FILES.openings, (self.day_ahead, self.real_time), strict=True))
+        write_tables(user_path(folder), tables, PRICE_FILES)
 
 
 def scenario_names(names: ScenarioNames) -> list[str]:

@@ -18,6 +18,7 @@ from sucx.arrays import Floats
 from sucx.case import Case, content_hash, cut_down, load_case
 from sucx.errors import InputError, StoreError
 from sucx.output import TABLES
+from sucx.resources import user_path
 from sucx.result import Result
 from sucx.schedule import Schedule
 from sucx.store import Store
@@ -39,7 +40,7 @@ class Home:
     def of(cls, run: Result | None, db: PathLike | None) -> Home:
         if db is None:
             return cls(run.db, run.run_id) if run else cls(None, None)
-        path = Path(db).expanduser()
+        path = user_path(db)
         is_there = run is not None and run.db is not None and run.db.resolve() == path.resolve()
         return cls(path, run.run_id if run and is_there else None)
 
@@ -138,9 +139,9 @@ def _schedule_path(source: object) -> Path:
             "A schedule is given by a result, a run's id or the path of a schedule.csv, "
             f"not by {type(source).__name__}."
         )
-    if not os.path.exists(path := os.path.expanduser(source)):  # noqa: PTH110, PTH111
+    if not os.path.exists(path := user_path(source)):  # noqa: PTH110 (Path's own can raise)
         raise InputError(f"There is no file {path}. Give a run's id, or a schedule.csv.")
-    return Path(path)
+    return path
 
 
 def _matched_by_name(schedule: Schedule, own: Case, other: Case) -> dict[str, Floats]:

@@ -14,7 +14,7 @@ from sucx.case.problems import CaseError, Findings, refuse, suggestion
 from sucx.case.schema import SETTINGS_FILE
 from sucx.case.validation import Validation
 from sucx.errors import InputError
-from sucx.resources import shipped
+from sucx.resources import shipped, user_path
 
 
 def load_case(source: StrPath, scenarios: int | None = None, periods: int | None = None) -> Case:
@@ -76,7 +76,7 @@ def _draft(source: StrPath, findings: Findings) -> Draft:
     if not isinstance(source, str | os.PathLike) or not os.fspath(source):
         raise InputError(f"A case is given by its path or its bundled name, not by {source!r}.")
     name, bundled = os.fspath(source), bundled_cases()
-    path = Path(os.path.expanduser(name))  # noqa: PTH111 (Path's own raises for an unknown user)
+    path = user_path(name)
     if os.path.isdir(path):  # noqa: PTH112 (Path's own raises for an overlong name)
         return read_folder(path, findings)
     if name in bundled:

@@ -18,6 +18,7 @@ from sucx.case.folder import case_files
 from sucx.case.schema import SETTINGS_FILE, TABLES
 from sucx.case.sheet import Sheet
 from sucx.errors import InputError
+from sucx.resources import user_path
 
 _RARER = (
     "spinning_max",
@@ -35,7 +36,7 @@ def save_case(case: Case, path: StrPath, *, overwrite: bool = False) -> None:
     A case that is already there is replaced only with `overwrite`. Other files are left alone.
     """
     check_case(case)
-    path = Path(path)
+    path = user_path(path)
     settings = settings_of(case)
     sheets = {name: _tidy(name, sheet, case) for name, sheet in sheets_of(case).items()}
     try:

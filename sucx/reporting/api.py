@@ -14,6 +14,7 @@ from sucx.reporting.files import check_replaceable, write_file
 from sucx.reporting.runs import result_run, stored_run
 from sucx.reporting.studies import find_study, study_result
 from sucx.reporting.subjects import Runs, StudyReport
+from sucx.resources import user_path
 from sucx.store import Store
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ def write_report(
 
     `time_limit` is for each evaluation or set of prices that is not in the database.
     """
-    target = Path(path).expanduser()
+    target = user_path(path)
     check_replaceable(target)
     run_ids = list(runs) if hasattr(runs, "__iter__") else [runs]
     with Store(db) as database:
@@ -55,8 +56,8 @@ def write_report(
 
 
 def write_result_html(result: Result, path: Path) -> None:
-    check_replaceable(path.expanduser())
-    write_file(path.expanduser(), Runs([result_run(result)], TIME_LIMIT).page().encode())
+    check_replaceable(path)
+    write_file(path, Runs([result_run(result)], TIME_LIMIT).page().encode())
 
 
 def result_summary_html(result: Result) -> str:

@@ -19,7 +19,7 @@ def headlines(run: Run) -> list[Headline]:
     lines = []
     if run.expected_cost is not None and run.objective is not None:
         weighted = run.options.get("cvar_weight")
-        detail = f"over {words.plural(run.scenarios, 'scenario')}" if run.scenarios else "certain"
+        detail = f"over {words.counted(run.scenarios, 'scenario')}" if run.scenarios else "certain"
         if weighted:
             detail = f"objective with CVaR {words.dollars(run.objective)}"
         lines.append(Headline("Expected cost", words.dollars(run.expected_cost), detail))
@@ -36,7 +36,7 @@ def headlines(run: Run) -> list[Headline]:
     elif "risk" in run.missing:
         lines.append(Headline("Risk", "unknown", "not evaluated; see below"))
     if run.seconds is not None:
-        iterations = words.plural(run.iteration_count, "iteration")
+        iterations = words.counted(run.iteration_count, "iteration")
         lines.append(Headline("Time", f"{words.seconds(run.seconds)} s", iterations))
     return lines
 
@@ -44,7 +44,7 @@ def headlines(run: Run) -> list[Headline]:
 def subtitle(run: Run) -> str:
     parts = [f"Case {run.case_name}"]
     if run.case is not None:
-        parts.append(words.plural(len(run.case.generators), "unit"))
-        parts.append(words.plural(len(run.case.buses), "bus", "buses"))
-    parts += [words.plural(run.scenarios, "scenario"), words.plural(run.periods, "period")]
+        parts.append(words.counted(len(run.case.generators), "unit"))
+        parts.append(words.counted(len(run.case.buses), "bus", "buses"))
+    parts += [words.counted(run.scenarios, "scenario"), words.counted(run.periods, "period")]
     return " · ".join([*parts, f"{run.method} on {run.options.get('solver')}"])

@@ -96,7 +96,9 @@ class StudyResult:
 
     @property
     def conditions(self) -> str:
-        size = f"{words.plural(self.scenarios, 'scenario')}, {words.plural(self.periods, 'period')}"
+        size = (
+            f"{words.counted(self.scenarios, 'scenario')}, {words.counted(self.periods, 'period')}"
+        )
         options = f"; {words.settings(self.options)}" if self.options else ""
         repeats = f" Medians of {self.repeats} repeats." if self.repeats > 1 else ""
         return f"Case {self.case_name}, {size}{options}.{repeats}"

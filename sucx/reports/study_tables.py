@@ -58,7 +58,7 @@ def _table(study: StudyResult, layout: TableLayout) -> Table:
         notes.append("† Stopped by the time limit, with the gap given under Status.")
     if lacking := [run for run in study.runs if "risk" in run.missing]:
         notes.append(
-            f"{words.plural(len(lacking), 'run')} could not be evaluated, so CVaR is missing."
+            f"{words.counted(len(lacking), 'run')} could not be evaluated, so CVaR is missing."
         )
     left_columns = len(down) + (layout.columns is not None)
     return Table(layout.title or study.title, header, rows, left_columns, notes)

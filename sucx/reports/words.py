@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
+from sucx.wording import counted as counted
 from sucx.wording import money as money
 
 NOTHING = "-"
@@ -33,10 +34,6 @@ def percent(share: float | None) -> str:
     if 0 < abs(value) < 1e-6:
         return f"{value:.0e}%"
     return f"{value:,.8f}".rstrip("0").rstrip(".") + "%"
-
-
-def plural(number: int, noun: str, several: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else several or noun + 's'}"
 
 
 def size(scenarios: int, periods: int) -> str:

@@ -14,6 +14,7 @@ from sucx.reporting.analyses import TIME_LIMIT
 from sucx.reporting.studies import study_result
 from sucx.reports.study import StudyResult
 from sucx.reports.study_tables import study_records
+from sucx.resources import user_path
 from sucx.signals import Interrupts
 from sucx.stopping import Stop
 from sucx.store import Store
@@ -72,7 +73,7 @@ def sweep_study(
     stop: Stop,
 ) -> StudyResult:
     """Everything that can be checked is checked before the database is touched."""
-    study, case = _study_and_case(Path(source), overrides)
+    study, case = _study_and_case(user_path(source), overrides)
     check_solvers(study)
     workers = 1 if workers is None else checked_value("workers", workers)
     with ExitStack() as stack:

@@ -29,7 +29,7 @@ class _Lines(Watcher):
     def sweep_began(self, total: int, left: int) -> None:
         self.done, self.total = total - left, total
         stored = f", {self.done:,} already in the database" if self.done else ""
-        self._say(f"{self._heading}; {words.plural(total, 'run')}{stored}")
+        self._say(f"{self._heading}; {words.counted(total, 'run')}{stored}")
 
     def job_ended(self, job: Job, run: Run) -> None:
         self.done += 1

@@ -14,6 +14,7 @@ from sucx.case.files import StrPath
 from sucx.case.formats.options import ImportOptions
 from sucx.case.problems import listing, shorten
 from sucx.errors import InputError
+from sucx.resources import user_path
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,7 +58,7 @@ class Conversion:
 
 def history_beside(case_path: StrPath) -> Path:
     """Where the history of forecast errors lies for a case folder or a workbook."""
-    path = Path(case_path)
+    path = user_path(case_path)
     is_workbook = path.suffix.lower() == ".xlsx" and not path.is_dir()
     return path.with_suffix(".history.csv") if is_workbook else path / "history.csv"
 
@@ -81,7 +82,7 @@ def convert(source: Source, **options: Any) -> Conversion:
     from sucx.case.formats.tables import tables_of
 
     chosen = ImportOptions.from_keywords(options)
-    paths = [Path(p) for p in ([source] if isinstance(source, str | PathLike) else source)]
+    paths = [user_path(p) for p in ([source] if isinstance(source, str | PathLike) else source)]
     format_name, draft = read_source(paths, chosen)
     unmodelled = {what: list(dict.fromkeys(names)) for what, names in draft.unmodelled.items()}
     if unmodelled and not chosen.ignore:

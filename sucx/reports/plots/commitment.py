@@ -38,7 +38,7 @@ def commitment(case: Case, schedule: Schedule) -> Figure:
         style.period_axis(axes, case.periods, case.period_minutes, 12 // len(parts) + 2)
     figure.colorbar(mesh, ax=panels, label="Output [% of p_max]", pad=0.015, aspect=6 * height)
     left_out = len(units) - len(order)
-    off = f"Off ({words.plural(left_out, 'unit')} never on, not shown)" if left_out else "Off"
+    off = f"Off ({words.counted(left_out, 'unit')} never on, not shown)" if left_out else "Off"
     style.legend(figure, [(Patch(facecolor=style.PALE, edgecolor="#c8cfd6"), off)])
     return figure
 

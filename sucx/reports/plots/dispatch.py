@@ -65,7 +65,7 @@ def wind_fan(case: Case, schedule: Schedule) -> Figure:
     def quantile(share: float) -> Floats:
         return ranked[(reached >= share - 1e-12).argmax(axis=0), np.arange(case.periods)]
 
-    everything = f"Range of {words.plural(len(total), 'scenario')}"
+    everything = f"Range of {words.counted(len(total), 'scenario')}"
     entries = [
         (_band(axes, ranked[0], ranked[-1], facecolor="#dcf1ea"), everything),
         (_band(axes, quantile(0.05), quantile(0.95), facecolor="#aadfce"), "5% to 95%"),
@@ -93,7 +93,7 @@ def _unit_layers(case: Case, schedule: Schedule) -> list[tuple[str, Floats]]:
         members = running[np.isin(price[running], prices)]
         if len(members):
             span = " to ".join(dict.fromkeys(f"{end:,.4g}" for end in prices[[0, -1]]))
-            name = f"{words.plural(len(members), 'unit')}, {span} $/MWh"
+            name = f"{words.counted(len(members), 'unit')}, {span} $/MWh"
             layers.append((name, schedule.output[:, members].sum(axis=1)))
     return layers
 
