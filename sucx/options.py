@@ -95,7 +95,7 @@ class Options:
         for code in unloaded:
             if code.option not in changes:
                 code()
-        return replace(self, **{"time_limit": None, "scheduler": None, **changes})
+        return replace(replace(self, time_limit=None, scheduler=None), **changes)
 
 
 @dataclass(frozen=True)

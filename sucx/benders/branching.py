@@ -73,7 +73,7 @@ def solve_both(
     helper: Executor | None,
     stop: Stop,
 ) -> list[Solution | None]:
-    """Each branch always goes to the same master, so the answer is the same with or without help."""
+    """Each branch always goes to the same master, so a helper does not change the answer."""
     if helper is None:
         solutions = [one.solve(own, stop) for one, own in zip(branchers, limits, strict=True)]
     else:

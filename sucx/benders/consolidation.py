@@ -20,6 +20,7 @@ def consolidate(book: CutBook, layout: Layout, kappa: int) -> None:
             columns, position = np.unique(
                 np.concatenate([cut.columns for cut in cuts]), return_inverse=True
             )
-            values = np.bincount(position, np.concatenate([cut.values for cut in cuts]))
+            values = np.zeros(len(columns))
+            np.add.at(values, position, np.concatenate([cut.values for cut in cuts]))
             book.drop(cut.id for cut in cuts)
             book.add(iteration, CONSOLIDATED, columns, values, sum(cut.lower for cut in cuts))

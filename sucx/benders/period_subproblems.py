@@ -46,10 +46,12 @@ class PeriodSubproblems(Subproblems):
         starts = range(0, len(self._scenario), self._task_size)
         tasks = [(point, slice(start, start + self._task_size)) for start in starts]
         batches = [b for task in self._service.map(_Worker.solve, tasks, stop) for b in task]
+        costs = np.zeros(len(self._case.scenarios))
+        np.add.at(costs, self._scenario, np.concatenate([batch.costs for batch in batches]))
         return Pass(
             *self._add_up(batches, self._groups.probability.shape),
             infeasibilities=Bounds.joined([batch.infeasibilities for batch in batches]),
-            costs=np.bincount(self._scenario, np.concatenate([batch.costs for batch in batches])),
+            costs=costs,
         )
 
     def estimate(self, point: Floats, sample_size: int, stop: Stop) -> Pass:

@@ -34,6 +34,11 @@ class Search(ABC):
             self.master.first_stage.limit_commitment(lower, upper)
             return self.master.solve(self._stop)
 
+    def _completed(self, on: Floats | None) -> Floats | None:
+        """A solution of the master with this commitment, to start an integer solve from."""
+        solution = None if on is None else self.solve_within(on, on)
+        return None if solution is None else solution.values
+
 
 class PublishedSearch(Search):
     """The mixed-integer master in every iteration."""
@@ -44,10 +49,8 @@ class PublishedSearch(Search):
         tally, first_stage = self._tally, self.master.first_stage
         gap, previous = self._options.gap / 2, np.zeros(0)
         while not tally.is_settled:
-            start = None if first_guess is None else self.solve_within(first_guess, first_guess)
-            settings = MipSettings(
-                gap, start=start and start.values, threads=self._cores, seed=self._options.seed
-            )
+            start = self._completed(first_guess)
+            settings = MipSettings(gap, start=start, threads=self._cores, seed=self._options.seed)
             with tally.timing("master"):
                 first_stage.limit_commitment(self.lower, self.upper)
                 found = self.master.snapshot().solve_mip(first_stage.integers, settings, self._stop)

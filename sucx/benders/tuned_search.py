@@ -57,13 +57,24 @@ class TunedSearch(Search):
             self._search_near(relaxed.values[self.master.first_stage.on_columns])
         if tree_solves and not tally.is_settled:
             self._branch(tree_solves)
+        self._prove()
+
+    def _prove(self) -> None:
+        """Integer solves until the gap is closed. A fruitless one is repeated without tolerance."""
+        tally, fruitless = self._tally, 0
         while not tally.is_settled:
-            before = self._progress()
+            bounds, progress = (
+                (tally.bound, tally.upper_bound, len(self._polished)),
+                self._progress(),
+            )
             self._search_everywhere()
-            if self._progress() == before:
-                if self._gap == 0:
+            moved = (tally.bound, tally.upper_bound, len(self._polished)) != bounds
+            fruitless = 0 if moved else fruitless + 1
+            # Each known commitment may come back once, if its cuts have been forgotten.
+            if self._progress() == progress or fruitless > len(self._polished) + 2:
+                if self._gap == 0 and not tally.is_settled:
                     raise Stalled
-                self._gap = 0
+                self._gap = fruitless = 0
 
     def _progress(self) -> tuple[float, ...]:
         tally = self._tally
@@ -143,8 +154,7 @@ class TunedSearch(Search):
     ) -> News:
         """Start from the incumbent, stop at the first news that suffices, and polish the result."""
         first_stage, best = self.master.first_stage, self._tally.commitment
-        start = None if best is None else self.solve_within(best, best)
-        settings = replace(settings, start=start and start.values, seed=self._options.seed)
+        settings = replace(settings, start=self._completed(best), seed=self._options.seed)
         first_stage.limit_commitment(lower, upper)
         solve = IntegerSolve(self.master.snapshot(), first_stage.integers, settings, self._stop)
         with solve:
@@ -155,7 +165,7 @@ class TunedSearch(Search):
             if self._stop.reason:
                 self._loop.salvage(self.master, news.values)
             first_stage.add_violated_rows(news.values)
-            if settings.node_limit is None or not np.array_equal(on, best):
+            if settings.node_limit is None or best is None or (on != best).any():
                 self._polish(on)
         self._stop.check()
         return news

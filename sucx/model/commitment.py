@@ -36,6 +36,6 @@ def add_commitment(program: Program, units: Units) -> Commitment:
 
 def _recent(events: Linear, window: Ints) -> Linear:
     total = events
-    for lag in range(1, min(np.max(window, initial=0), events.shape[0])):
+    for lag in range(1, min(int(window.max(initial=0)), events.shape[0])):
         total += events.lagged(lag) * (lag < window)
     return total

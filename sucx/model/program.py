@@ -55,6 +55,8 @@ class Program:
         rows = np.full(body.shape, -1)
         rows[used] = self.solver.row_count + np.arange(used.sum())
         if used.any():
-            low, high = (np.asarray(bound - body.constant)[used] for bound in (lower, upper))
+            low, high = (
+                np.asarray(np.subtract(bound, body.constant))[used] for bound in (lower, upper)
+            )
             self.solver.add_rows(body[used].widened(len(self.cost)), low, high)
         return rows

@@ -59,7 +59,7 @@ def _add_startup_steps(program: Program, case: Case, units: Units, commitment: C
     coldest = np.zeros(count)
     rebate = np.zeros((periods, count))  # [periods off, unit]
     first_rebate = np.zeros(units.shape)  # [period, unit], for a unit that was off at first
-    elapsed = np.arange(periods) * case.period_hours
+    elapsed = np.arange(periods, dtype=np.float64) * case.period_hours
     for unit, steps in case.startup_costs.items():
         coldest[unit] = steps[-1, 1]
         rebate[:, unit] = coldest[unit] - startup_step(steps, elapsed)
