@@ -4,15 +4,14 @@ import json
 import sqlite3
 import subprocess
 import sys
-import time
 from contextlib import closing, contextmanager
 
 from click.testing import CliRunner
 
 from sucx_cli.main import cli
+from tests.waiting import PATIENCE, wait_until
 
 SUCX = (sys.executable, "-m", "sucx_cli")
-PATIENCE = 300  # seconds; only a hang should reach it
 
 
 def invoke(*arguments):
@@ -40,13 +39,6 @@ def started(*arguments, **settings):
 def query(db, statement, *values):
     with closing(sqlite3.connect(db, timeout=PATIENCE, isolation_level=None)) as connection:
         return connection.execute(statement, values).fetchall()
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + PATIENCE
-    while not condition():
-        assert time.monotonic() < deadline, "gave up waiting"
-        time.sleep(0.02)
 
 
 def wait_for_row(db, statement):

@@ -5,6 +5,8 @@ import os
 
 import pytest
 
+from tests.pools.clusters import local_cluster
+
 # As the command line does: the tests run side by side, and BLAS threads would fight for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -14,6 +16,16 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     return tmp_path
+
+
+@pytest.fixture(scope="module")
+def dask_client():
+    with local_cluster(workers=2, threads=1) as cluster:
+        from distributed import Client
+
+        with Client(cluster, set_as_default=False) as client:
+            client.amm.stop()  # as docs/clusters.md advises
+            yield client
 
 
 @pytest.fixture

@@ -46,11 +46,25 @@ def commands(group, words="sucx"):
             yield f"{words} {name}", command
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if RUNNABLE.search(TEXTS[page])], ids=lambda page: page.name
-)
+RUNNABLE_PAGES = [page for page in PAGES if RUNNABLE.search(TEXTS[page])]
+
+
+@pytest.mark.parametrize("page", RUNNABLE_PAGES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path):
-    steps = [f"    _{kind}({code!r})\n" for kind, code in RUNNABLE.findall(TEXTS[page])]
+    # The tutorial's hundred solves of ten hours take minutes, so it runs as written only when slow.
+    text = TEXTS[page]
+    if page.name == "tutorial.md":
+        text = text.replace("--periods 10", "--periods 2").replace("value 2", "value 1")
+    run_examples(text, tmp_path)
+
+
+@pytest.mark.slow
+def test_the_tutorial_runs_at_full_size(tmp_path):
+    run_examples(TEXTS[ROOT / "docs" / "tutorial.md"], tmp_path)
+
+
+def run_examples(text, tmp_path):
+    steps = [f"    _{kind}({code!r})\n" for kind, code in RUNNABLE.findall(text)]
     script, folder = tmp_path / "page.py", tmp_path / "empty"
     script.write_text(PREAMBLE + "".join(steps), encoding="utf-8")
     folder.mkdir()

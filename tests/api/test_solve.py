@@ -14,8 +14,9 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import sucx
-from tests.commands import PATIENCE, query
+from tests.commands import query
 from tests.paths import SMALL, SMALL_OPTIMA
+from tests.waiting import PATIENCE
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 MEDIUM = {"case": "rts24", "scenarios": 5, "periods": 3, "gap": 1e-6}

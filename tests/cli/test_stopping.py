@@ -13,8 +13,10 @@ import psutil
 import pytest
 
 import sucx
-from tests.commands import PATIENCE, invoke, query, started, wait_for_row, wait_until
+from tests.commands import invoke, query, started, wait_for_row
 from tests.paths import SMALL
+from tests.pools.tasks import is_running
+from tests.waiting import PATIENCE, wait_until
 
 # These soon have a schedule, and are far too long to end before the signal comes.
 ENDLESS = ("--gap", 0, "--json", "--quiet")
@@ -27,13 +29,6 @@ HAS_SCHEDULE = "SELECT 1 FROM incumbents"
 @pytest.fixture
 def db(in_empty_folder):
     return in_empty_folder / "experiments.db"
-
-
-def has_ended(process):
-    try:
-        return process.status() == psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return True
 
 
 @pytest.mark.parametrize(("number", "code"), [(signal.SIGINT, 130), (signal.SIGTERM, 143)])
@@ -58,7 +53,7 @@ def test_after_kill_9_no_worker_is_left_and_the_run_is_shown_as_dead(db):
         process.kill()
         wait_until(lambda: sucx.load_run(1).status == "died")
     assert workers
-    wait_until(lambda: all(map(has_ended, workers)))
+    wait_until(lambda: not any(is_running(worker.pid) for worker in workers))
     assert "died" in invoke("report").stdout
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 import psutil
 
 from sucx.errors import InputError
+from tests.waiting import wait_until
 
 
 class Tally:
@@ -67,14 +68,6 @@ def die(state, once, stop):
 def hang(state, folder, stop):
     Path(folder, str(os.getpid())).touch()
     time.sleep(600)
-
-
-def wait_until(condition, seconds=120):
-    deadline = time.monotonic() + seconds
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "the condition never came true"
-        time.sleep(0.01)
-    return value
 
 
 def is_running(process_id):

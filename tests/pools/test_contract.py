@@ -9,7 +9,8 @@ import pytest
 from sucx.errors import InputError, SolveError
 from sucx.pools import open_pool
 from sucx.stopping import Stop, Stopped
-from tests.pools.tasks import Tally, TwoPartError, add, die, fail, linger, meet, visit, wait_until
+from tests.pools.tasks import Tally, TwoPartError, add, die, fail, linger, meet, visit
+from tests.waiting import wait_until
 
 
 @pytest.fixture(scope="module", params=["inline", "processes", "dask"])

@@ -12,22 +12,17 @@ import sucx
 from sucx.errors import InputError, SolveError
 from sucx.pools import open_pool
 from sucx.stopping import Stop, Stopped
+from tests.pools.clusters import local_cluster
 from tests.pools.scripts import ending, running
-from tests.pools.tasks import Tally, add, meet, wait_until
+from tests.pools.tasks import Tally, add, meet
+from tests.waiting import wait_until
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
 
 
 @pytest.fixture
 def empty_cluster():
-    with distributed.LocalCluster(
-        n_workers=0,
-        threads_per_worker=2,
-        host="127.0.0.1",
-        dashboard_address=None,
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-        silence_logs=50,
-    ) as cluster:
+    with local_cluster(workers=0, threads=2) as cluster:
         yield cluster
 
 

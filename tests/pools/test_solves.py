@@ -9,7 +9,8 @@ import pytest
 import sucx
 from tests.paths import SMALL, SMALL_OPTIMA
 from tests.pools.scripts import launched
-from tests.pools.tasks import is_running, wait_until
+from tests.pools.tasks import is_running
+from tests.waiting import wait_until
 
 SIZE = {"scenarios": 12, "periods": 4, "gap": 1e-6, "time_limit": 300}
 
@@ -56,6 +57,15 @@ def test_dask_gives_the_local_answer_with_a_worker_killed(dask_client, optimum):
     result = sucx.solve("rts24", scheduler=dask_client.scheduler.address, progress=killer, **SIZE)
     assert (result.status, result.objective) == ("optimal", optimum)
     assert killer.iterations > 3
+
+
+def test_dask_evaluates_and_values_a_schedule_as_this_process_does(dask_client):
+    result = sucx.solve(SMALL / "counterflow", gap=1e-9, workers=1)
+    for analyse, key in ((sucx.evaluate, "expected_cost"), (sucx.value, "evpi")):
+        before = dask_client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks)
+        there = analyse(result, scheduler=dask_client).to_dict()
+        assert there[key] == pytest.approx(analyse(result, workers=1).to_dict()[key])
+        assert dask_client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.n_tasks) > before
 
 
 def test_a_killed_local_worker_changes_nothing(optimum):

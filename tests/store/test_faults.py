@@ -7,9 +7,10 @@ from sucx.errors import StoreError
 from sucx.options import Options
 from sucx.records import Changes
 from sucx.store import Store, connection, recorder
-from tests.commands import PATIENCE, invoke, query
+from tests.commands import invoke, query
 from tests.paths import SMALL
 from tests.store.examples import CASE, cut, iteration, outcome, save
+from tests.waiting import PATIENCE
 
 
 @pytest.fixture

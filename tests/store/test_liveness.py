@@ -8,8 +8,9 @@ from sucx.errors import InputError, StoreError
 from sucx.options import Options
 from sucx.records import Changes
 from sucx.store import Store, liveness, maintenance
-from tests.commands import query, wait_until
+from tests.commands import query
 from tests.store.examples import CASE, iteration, outcome, save
+from tests.waiting import wait_until
 
 
 @pytest.fixture

@@ -15,9 +15,9 @@ from sucx.stopping import Stop
 from sucx.store import Store
 from sucx.studies import sweep as sweeping
 from sucx.studies.reading import load_study, shipped_names
-from tests.commands import PATIENCE, answer, invoke, query, started, wait_for_row
+from tests.commands import answer, invoke, query, started, wait_for_row
 from tests.paths import SMALL, SMALL_OPTIMA
-from tests.pools.conftest import dask_client  # noqa: F401
+from tests.waiting import PATIENCE
 
 pytestmark = pytest.mark.usefixtures("in_empty_folder")
 
