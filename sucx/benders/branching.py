@@ -1,7 +1,8 @@
 """What a tree can branch on, and a pair of masters that solve two branches at once.
 
 Fixing one of several like units gains nothing, because its twin takes over. So a branch may also
-bound how many of a set of like units are on.
+bound how many of a set of like units are on. Likewise a unit that is kept off in one period runs
+in the next, so a branch may bound how often units start at all.
 """
 
 from collections import defaultdict
@@ -18,7 +19,7 @@ from sucx.stopping import Stop
 
 _LARGEST_FAMILY = 40  # beyond this, only the whole family is counted
 
-# The least and the most units that are on: [2, period, set].
+# The least and the most of each count: [2, period, set]. A last period counts all starts.
 Limits = np.ndarray
 
 
@@ -45,22 +46,40 @@ class Brancher:
 
     def __init__(self, master: Master, sets: Floats) -> None:
         self.master, self._sets = master, sets
-        self._units = len(sets)
-        self._sizes = sets[:, self._units :].sum(axis=0)
-        # A count gets its column and row when it is first bounded.
-        self._columns = np.full((len(master.first_stage.on_columns), len(self._sizes)), -1)
+        commitment = master.first_stage.commitment
+        periods, units = commitment.on.shape
+        self._own = np.s_[..., :periods, :units]  # the limits that are a commitment's own bounds
+        starts = commitment.starts[np.arange(periods), np.arange(units)[:, None]].sum()
+        is_last = np.arange(periods + 1)[:, None] == periods
+        by_unit = commitment.on[np.arange(periods + 1) % periods] * ~is_last + starts * is_last
+        self._counts = by_unit @ sets
+        self._loosest = self.limits(np.zeros((periods, units)), np.ones((periods, units)))
+        self._columns = np.full(self._counts.shape, -1)  # made when a count is first bounded
+
+    def limits(self, lower: Floats, upper: Floats) -> Limits:
+        """The limits that bounds [period, unit] on the commitment imply."""
+        bounds = [np.vstack([lower, 0 * lower[0]]), np.vstack([upper, upper.sum(axis=0)])]
+        return (np.stack(bounds) @ self._sets).astype(np.int32)
+
+    def counts(self, solution: Solution) -> Floats:
+        return self._counts.value(solution.values)
+
+    def commitment(self, counts: np.ndarray) -> np.ndarray:
+        """A view of the part of counts, or of limits, that is the commitment itself."""
+        return counts[self._own]
 
     def limit(self, limits: Limits) -> None:
         first_stage = self.master.first_stage
         program = first_stage.program
-        first_stage.limit_commitment(*limits[..., : self._units])
-        least, most = limits[..., self._units :].astype(float)
-        if (new := ((least > 0) | (most < self._sizes)) & (self._columns < 0)).any():
-            count = program.columns(new.shape, upper=self._sizes, where=new)
-            program.equal(first_stage.commitment.on @ self._sets[:, self._units :], count, new)
+        first_stage.limit_commitment(*self.commitment(limits))
+        new = (limits != self._loosest).any(axis=0) & (self._columns < 0)
+        self.commitment(new)[:] = False
+        if new.any():
+            count = program.columns(new.shape, where=new)
+            program.equal(self._counts, count, where=new)
             self._columns[new] = count.columns[new]
         if (made := self._columns >= 0).any():
-            program.solver.set_column_bounds(self._columns[made], least[made], most[made])
+            program.solver.set_column_bounds(self._columns[made], *limits[:, made].astype(float))
 
     def solve(self, limits: Limits, stop: Stop) -> Solution | None:
         self.limit(limits)

@@ -21,8 +21,9 @@ from sucx.benders.pseudocosts import Pseudocosts
 _NODES_BETWEEN_PASSES = 8
 _SHORTLIST = 8  # branches considered at a node
 _TRIALS = 3  # of which so many are tried out, if they have no history
-_DIVE_DEPTH = 0.3  # of the way from the best bound to the target, a dive goes on
+_DIVE_DEPTH = 0.1  # of the way from the best bound to the target, a dive goes on
 _WHOLE = 1e-6
+_START_WEIGHT = 10  # a start commits a unit for hours, so a branch on starts promises more
 
 
 @dataclass(order=True)
@@ -30,7 +31,7 @@ class _Node:
     bound: float
     number: int
     limits: Limits = field(compare=False)
-    on: Floats | None = field(compare=False)  # the commitment in its last solution
+    counts: Floats | None = field(compare=False)  # in its last solution
 
 
 class Tree:
@@ -47,12 +48,14 @@ class Tree:
 
         Both work on the first master, and say whether the node is worth solving again.
         """
-        self._loop, self._tally, self._sets = loop, loop.tally, sets
+        self._loop, self._tally = loop, loop.tally
         self._polish, self._cut, self._helper = polish, cut, helper
         self._branchers = Brancher(masters[0], sets), Brancher(masters[1], sets)
+        self._commitment = self._branchers[0].commitment
         self._on = masters[0].first_stage.on_columns
         sizes = masters[0].first_stage.units.p_max @ sets / sets.sum(axis=0)
-        self._pseudocosts = Pseudocosts(np.tile(sizes, len(self._on)))
+        weights = np.append(np.ones(len(self._on)), _START_WEIGHT)
+        self._pseudocosts = Pseudocosts(np.outer(weights, sizes).ravel())
         self._numbers = itertools.count()
         self._visits = itertools.count()
         self._open: list[_Node] = []
@@ -66,12 +69,12 @@ class Tree:
     @property
     def most_promising(self) -> Floats:
         """The commitment of the open node with the lowest bound."""
-        on = self._open[0].on
-        assert on is not None  # only the root is opened unsolved
-        return on
+        counts = self._open[0].counts
+        assert counts is not None  # only the root is opened unsolved
+        return self._commitment(counts)
 
     def plant(self, lower: Floats, upper: Floats) -> None:
-        self._widest = (np.stack([lower, upper]) @ self._sets).astype(np.int16)
+        self._widest = self._branchers[0].limits(lower, upper)
         self._open = [_Node(-np.inf, next(self._numbers), self._widest, None)]
 
     def grow(self, solves: int) -> bool:
@@ -100,7 +103,8 @@ class Tree:
         cut = visit < _NODES_BETWEEN_PASSES or visit % _NODES_BETWEEN_PASSES == 0
         is_fresh = False  # solved since the master last learnt something
         while node.bound < self._tally.target:
-            if node.on is None or (cut and not _is_whole(node.on)):
+            on = None if node.counts is None else self._commitment(node.counts)
+            if on is None or (cut and not _is_whole(on)):
                 with self._tally.timing("master"):
                     solution = self._branchers[0].solve(node.limits, self._loop.stop)
                 self._branchers[0].master.report_duals()
@@ -108,13 +112,13 @@ class Tree:
                 is_fresh = not cut
                 if solution is not None and node.bound < self._tally.target and cut:
                     cut = self._cut(solution)
-            elif not _is_whole(node.on):
-                return self._branch(node, node.on)
+            elif node.counts is not None and not _is_whole(on):
+                return self._branch(node, node.counts.ravel())
             else:
                 self._branchers[0].limit(self._widest)
-                if not self._polish(node.on.round()) and is_fresh:
+                if not self._polish(on.round()) and is_fresh:
                     break
-                node.on, cut = None, False
+                node.counts, cut = None, False
         self._least_closed = min(self._least_closed, node.bound)
         return []
 
@@ -124,18 +128,18 @@ class Tree:
         if solution is None:
             node.bound = np.inf
             return node
-        node.bound, node.on = max(node.bound, solution.objective), solution.values[self._on]
+        node.bound = max(node.bound, solution.objective)
+        node.counts, on = self._branchers[0].counts(solution), solution.values[self._on]
         if_changed = solution.objective + np.abs(solution.column_duals[self._on])
-        least, most = node.limits[..., : len(self._sets)]
-        settled = (if_changed >= self._tally.target) & (least < most) & (node.on % 1 == 0)
+        least, most = self._commitment(node.limits)
+        settled = (if_changed >= self._tally.target) & (least < most) & (on % 1 == 0)
         if settled.any() and node.bound < self._tally.target:
             node.limits = node.limits.copy()
-            node.limits[..., : len(self._sets)][:, settled] = node.on[settled]
+            self._commitment(node.limits)[:, settled] = on[settled]
             self._least_closed = min(self._least_closed, if_changed[settled].min())
         return node
 
-    def _branch(self, node: _Node, on: Floats) -> list[_Node]:
-        counts = (on @ self._sets).ravel()
+    def _branch(self, node: _Node, counts: Floats) -> list[_Node]:
         distance = np.stack([counts % 1, 1 - counts % 1])  # [down or up, period and set]
         gain = self._pseudocosts.rates() * distance
         fractional = np.flatnonzero(distance.min(axis=0) > _WHOLE)
