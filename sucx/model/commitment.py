@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from sucx.arrays import Ints
 from sucx.model.linear import Linear
 from sucx.model.program import Program
