@@ -24,7 +24,6 @@ def dask_client():
         from distributed import Client
 
         with Client(cluster, set_as_default=False) as client:
-            client.amm.stop()  # as docs/clusters.md advises
             yield client
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import asyncio
+import uuid
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterable, Sequence
@@ -15,7 +16,7 @@ from distributed import Client, Future
 
 from sucx.pools.base import Answer, Pool, Service, State
 from sucx.pools.dask_cluster import Cluster, plain_errors
-from sucx.pools.dask_tasks import WarmStates, run_task
+from sucx.pools.dask_tasks import hold, run_task, warm_states
 from sucx.pools.parcels import pack_call, unpack_reply
 from sucx.stopping import Stop
 
@@ -54,7 +55,8 @@ class DaskService(Service[State]):
         self._cluster = cluster
         self._depth = 1
         self._flights: WeakSet[Flight] = WeakSet()
-        self._states = self._submit(WarmStates, recipe)
+        self._states = self._submit(warm_states, uuid.uuid4().hex, recipe)
+        self._held: dict[str | None, Future] = {}  # by worker
 
     def stream(
         self, function: Callable[..., Answer], tasks: Sequence[tuple[Any, ...]], stop: Stop
@@ -87,7 +89,8 @@ class DaskService(Service[State]):
     def release(self) -> None:
         for flight in list(self._flights):
             flight.call_off()
-        self._states.release()
+        for states in (*self._held.values(), self._states):
+            states.release()
 
     def _free_places(self, flying: Iterable[Flight]) -> list[str | None]:
         """A worker for each task that may leave now, those with an idle thread first."""
@@ -105,7 +108,9 @@ class DaskService(Service[State]):
     def _launch(self, position: int, worker: str | None, call: bytes, stop: Stop) -> Flight:
         # Left to itself, Dask would crowd the tasks onto the workers that have the data already.
         wish = {} if worker is None else {"workers": [worker], "allow_other_workers": True}
-        future = self._submit(run_task, self._states, call, stop.seconds_left, **wish)
+        if worker not in self._held:
+            self._held[worker] = self._submit(hold, self._states, **wish)
+        future = self._submit(run_task, self._held[worker], call, stop.seconds_left, **wish)
         self._flights.add(flight := Flight(position, worker, future))
         return flight
 

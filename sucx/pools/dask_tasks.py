@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from typing import Any
+from weakref import WeakValueDictionary
 
 from distributed import get_worker
 
@@ -18,12 +19,25 @@ class WarmStates:
     lets go of it or dies.
     """
 
-    def __init__(self, recipe: bytes) -> None:
-        self.recipe = recipe
+    def __init__(self, name: str, recipe: bytes) -> None:
+        self.name, self.recipe = name, recipe
         self.idle: list[Any] = []  # one for each thread that has needed one at the same time
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return WarmStates, (self.recipe,)
+        return warm_states, (self.name, self.recipe)
+
+
+_IN_THIS_PROCESS: WeakValueDictionary[str, WarmStates] = WeakValueDictionary()
+
+
+def warm_states(name: str, recipe: bytes) -> WarmStates:
+    """A copy that arrives where there is one already joins it, and so finds its states warm."""
+    return _IN_THIS_PROCESS.setdefault(name, WarmStates(name, recipe))
+
+
+def hold(states: WarmStates) -> WarmStates:
+    """Makes a worker's copy a result of its own: Dask drops a mere copy whenever it lies idle."""
+    return states
 
 
 class TaskStop(Stop):

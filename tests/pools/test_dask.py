@@ -14,7 +14,7 @@ from sucx.pools import open_pool
 from sucx.stopping import Stop, Stopped
 from tests.pools.clusters import local_cluster
 from tests.pools.scripts import ending, running
-from tests.pools.tasks import Tally, add, meet
+from tests.pools.tasks import Tally, add, meet, visit
 from tests.waiting import wait_until
 
 distributed = pytest.importorskip("distributed", reason="needs the dask extra")
@@ -35,6 +35,16 @@ class Cargo:
     def __setstate__(self, state):
         with (state["folder"] / "unpacked").open("a") as file:
             file.write("x")
+
+
+def test_states_stay_warm_while_dask_tidies_its_memory(dask_client):
+    with open_pool(2, dask_client) as pool:
+        service, names = pool.host(Tally), set()
+        for _ in range(4):
+            names |= {name for name, _ in service.map(visit, [()] * 4, Stop())}
+            dask_client.amm.run_once()
+            wait_until(lambda: all(len(at) == 1 for at in dask_client.who_has().values()))
+    assert len(names) <= 2
 
 
 def held_tasks(client):
