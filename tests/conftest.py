@@ -5,11 +5,22 @@ import os
 
 import pytest
 
+from sucx.errors import SolverUnavailableError
 from tests.pools.clusters import local_cluster
 
 # As the command line does: the tests run side by side, and BLAS threads would fight for the cores.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+
+def pytest_runtest_setup(item):
+    if item.get_closest_marker("gurobi"):
+        from sucx.backends import open_solver  # loads NumPy, so not before the settings above
+
+        try:
+            open_solver("gurobi")
+        except SolverUnavailableError as error:
+            pytest.skip(str(error))
 
 
 @pytest.fixture

@@ -27,7 +27,7 @@ _SKETCH_PRECISION = 5e-3
 _FINEST_RELAXATION = 2e-5  # closer than this, the integer search gains nothing
 _NEIGHBOURHOOD_NODES = 50
 _IDLE_SOLVES_IN_TREE = 40
-_AMPLE_SOLVES = 1000
+_AMPLE_SOLVES = 1000  # a master on which the tree can afford so many counts as small
 
 
 class TunedSearch(Search):
@@ -63,18 +63,17 @@ class TunedSearch(Search):
         """Integer solves until the gap is closed. A fruitless one is repeated without tolerance."""
         tally, fruitless = self._tally, 0
         while not tally.is_settled:
-            bounds, progress = (
-                (tally.bound, tally.upper_bound, len(self._polished)),
-                self._progress(),
-            )
+            standing, progress = self._standing(), self._progress()
             self._search_everywhere()
-            moved = (tally.bound, tally.upper_bound, len(self._polished)) != bounds
-            fruitless = 0 if moved else fruitless + 1
+            fruitless = fruitless + 1 if self._standing() == standing else 0
             # Each known commitment may come back once, if its cuts have been forgotten.
             if self._progress() == progress or fruitless > len(self._polished) + 2:
                 if self._gap == 0 and not tally.is_settled:
                     raise Stalled
                 self._gap = fruitless = 0
+
+    def _standing(self) -> tuple[float, ...]:
+        return self._tally.bound, self._tally.upper_bound, len(self._polished)
 
     def _progress(self) -> tuple[float, ...]:
         tally = self._tally

@@ -102,7 +102,6 @@ def test_a_missing_gurobi_package_is_explained(monkeypatch):
 
 @pytest.mark.gurobi
 def test_a_missing_gurobi_licence_is_explained(monkeypatch, tmp_path):
-    pytest.importorskip("gurobipy")
     (tmp_path / "gurobi.lic").write_text("not a licence\n")
     monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "gurobi.lic"))
     with launched("-c", "import sucx.backends; sucx.backends.open_solver('gurobi')") as process:

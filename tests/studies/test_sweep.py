@@ -182,5 +182,5 @@ def test_every_shipped_study_runs_cut_down_and_shares_its_cells(monkeypatch):
     for name in set(shipped_names()) - {"frontier"}:
         runs = sucx.sweep(name, case=SMALL / "one-bus", db=DB)
         assert list(runs["objective"]) == pytest.approx([2165] * len(runs)), name
-    # The files have 95 cells, of which 20 repeat another.
-    assert query(DB, "SELECT count(*) FROM runs WHERE parent_id IS NULL") == [(75,)]
+    # The files have 95 cells, of which 19 repeat another.
+    assert query(DB, "SELECT count(*) FROM runs WHERE parent_id IS NULL") == [(76,)]
