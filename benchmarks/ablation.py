@@ -6,7 +6,6 @@ Run as a module, this is the process that is measured: it solves one case with o
 import json
 import os
 import sys
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,23 +33,20 @@ VARIANTS = (  # name, workload, changes to `Tuning`, changes to `Options`
 )
 
 
-@cache
-def _run(case: Path, tuning: str, options: str) -> Measurement:
+def _run(case: Path, tuning: dict, options: dict) -> Measurement:
     start = f"import sys; sys.path[0] = {str(Path(__file__).parent.parent)!r}; "
     start += "from benchmarks.ablation import solve; solve(*sys.argv[1:])"
-    return measure([sys.executable, "-c", start, str(case), tuning, options])
+    return measure([sys.executable, "-c", start, str(case), *map(json.dumps, (tuning, options))])
 
 
 def ablation(draws: "Draws") -> None:
     tables.header("Change", "Case", "Scenarios", "Gap", "Default, s", "s", "End", "Ratio")
     for name, (system, count, gap), tuning, options in VARIANTS:
-        cases = draws.of(system, count)
-        ours = [_run(case, "{}", json.dumps({"gap": gap, "time_limit": 600})) for case in cases]
-        limits = [{"gap": gap, "time_limit": LOST_AT * own.seconds} for own in ours]
-        theirs = [
-            _run(case, json.dumps(tuning), json.dumps(options | limit))
-            for case, limit in zip(cases, limits, strict=True)
-        ]
+        ours, theirs = [], []
+        for case in draws.of(system, count):  # in pairs, since a machine's speed drifts
+            ours.append(_run(case, {}, {"gap": gap, "time_limit": 600}))
+            limit = LOST_AT * ours[-1].seconds
+            theirs.append(_run(case, tuning, options | {"gap": gap, "time_limit": limit}))
         times = (tables.seconds(ours), tables.seconds(theirs), tables.gaps(theirs))
         tables.row(name, system, f"{count:,}", gap, *times, tables.ratios(theirs, ours, "least"))
 

@@ -31,7 +31,10 @@ def baselines(draws: Draws) -> None:
         ours = [default(case, gap, *size) for case in draws.of(system)]
         theirs: list[Measurement] = []
         for case, own in zip(draws.of(system), ours, strict=True):
-            theirs.append(run(case, gap, ratio * own.seconds, *size, *baseline))
+            limit = ratio * own.seconds
+            if limit * len(ours) > ONE_DRAW_FROM:  # one long run is then the cheaper way
+                limit = max(limit, ONE_DRAW_FROM)
+            theirs.append(run(case, gap, limit, *size, *baseline))
             if theirs[0].seconds > ONE_DRAW_FROM:
                 break
         tables.row(

@@ -16,7 +16,7 @@ from sucx.model.price_bounds import price_bounds
 from sucx.pools import Pool
 from sucx.stopping import Stop
 
-_TASKS_PER_WORKER = 6  # enough for workers that finish early to take over from the others
+_TASKS_PER_WORKER = 12  # enough for workers that finish early to take over from the others
 
 
 @dataclass(frozen=True, eq=False)
