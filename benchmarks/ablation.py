@@ -17,18 +17,18 @@ if TYPE_CHECKING:
 
 LOST_AT = 3  # times the default's time
 
-RTS24, RTS96 = ("rts24", 100, 1e-4), ("rts96", 100, 1e-3)
+BOTH = RTS24, RTS96 = ("rts24", 100, 1e-4), ("rts96", 100, 1e-3)
 VARIANTS = (  # name, workload, changes to `Tuning`, changes to `Options`
     ("no sketch", RTS96, {"sketch": False}, {}),
-    ("no cutting halfway", RTS96, {"halfway": False}, {}),
+    *(("no cutting halfway", load, {"halfway": False}, {}) for load in BOTH),
     ("idle cuts kept", RTS24, {"idle_solves": None}, {}),
     ("no neighbourhood search", RTS96, {"neighbourhood": False}, {}),
     ("no tree of our own", RTS24, {"tree_work": 0}, {}),
     ("no second core", RTS24, {}, {"workers": 1}),
     ("no price pool", ("rts96", 1000, 1e-3), {"rough_sample": None, "fine_sample": None}, {}),
-    ("the controller starts from 1 cluster", RTS96, {}, {"initial_clusters": 1}),
+    *(("the controller starts from 1", load, {}, {"initial_clusters": 1}) for load in BOTH),
     ("32 groups in 8 clusters", RTS96, {"groups": 32}, {"clusters": 8}),
-    ("one group: `--method single`", RTS96, {}, {"method": "single"}),
+    *(("one group: `--method single`", load, {}, {"method": "single"}) for load in BOTH),
     ("no groups: `--method multi`", RTS96, {}, {"method": "multi"}),
 )
 

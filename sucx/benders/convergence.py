@@ -20,6 +20,7 @@ class Phase:
     halfway: bool = True
     idle_solves: int | None = None
     is_relaxation: bool = False  # the master's objective bounds the whole search
+    outlasts_proof: bool = False  # go on although the gap that was asked for is proven
     is_hopeless: Callable[[float], bool] = lambda objective: False
 
 
@@ -30,12 +31,16 @@ def converge(loop: Loop, master: Master, phase: Phase) -> Solution | None:
     """
     tally = loop.tally
     best, upper, lower, fruitless, halfway = None, np.inf, -np.inf, 0, False
+
+    def is_needless() -> bool:
+        return tally.is_settled and not phase.outlasts_proof
+
     while True:
         with tally.timing("master"):
             solution = master.solve(loop.stop)
         if phase.is_relaxation:
             tally.raise_bound(np.inf if solution is None else solution.objective)
-        if solution is None or tally.is_settled or phase.is_hopeless(solution.objective):
+        if solution is None or is_needless() or phase.is_hopeless(solution.objective):
             return solution
         allowed = phase.precision * abs(solution.objective)
         if upper - solution.objective <= allowed or fruitless > _PATIENCE:
@@ -59,6 +64,6 @@ def converge(loop: Loop, master: Master, phase: Phase) -> Solution | None:
         )
         if step.value < upper - VIOLATED:
             best, upper, fruitless = trial, step.value, 0
-        if tally.is_settled or not (step.new_cuts or halfway):
+        if is_needless() or not (step.new_cuts or halfway):
             return solution
         halfway = phase.halfway and step.new_cuts > 0

@@ -17,6 +17,7 @@ from sucx.pools import Pool
 from sucx.stopping import Stop
 
 _TASKS_PER_WORKER = 12  # enough for workers that finish early to take over from the others
+_MANY_TASKS = 256  # each costs the driver a message, so on a large cluster they are shared coarsely
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,8 @@ class PeriodSubproblems(Subproblems):
         self._service = pool.host(_Worker, self._local, groups, self._scenario)
         # Tasks are whole batches, so the worker count cannot change the answer.
         batches = math.ceil(len(self._scenario) / BATCH_SIZE)
-        self._task_size = BATCH_SIZE * math.ceil(batches / (pool.size * _TASKS_PER_WORKER))
+        tasks = min(pool.size * _TASKS_PER_WORKER, max(pool.size, _MANY_TASKS))
+        self._task_size = BATCH_SIZE * math.ceil(batches / tasks)
 
     def solve(self, point: Floats, stop: Stop) -> Pass:
         starts = range(0, len(self._scenario), self._task_size)

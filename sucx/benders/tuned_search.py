@@ -25,6 +25,7 @@ from sucx.model.sketch import SketchedFirstStage
 
 _SKETCH_PRECISION = 5e-3
 _FINEST_RELAXATION = 2e-5  # closer than this, the integer search gains nothing
+_EXACTING_GAP = 1e-5  # whoever asks for this wants the last commitment's dispatch to the cent
 _NEIGHBOURHOOD_NODES = 50
 _IDLE_SOLVES_IN_TREE = 40
 _AMPLE_SOLVES = 1000  # a master on which the tree can afford so many counts as small
@@ -42,6 +43,13 @@ class TunedSearch(Search):
         self._polished: set[bytes] = set()
 
     def run(self, first_guess: Floats | None) -> None:
+        self._close_gap(first_guess)
+        if self._options.gap <= _EXACTING_GAP and (on := self._tally.commitment) is not None:
+            self.master.first_stage.limit_commitment(on, on)
+            precision = self._options.gap / 1000
+            converge(self._loop, self.master, Phase("fixed", precision, outlasts_proof=True))
+
+    def _close_gap(self, first_guess: Floats | None) -> None:
         tally, tuning = self._tally, self._tuning
         has_cuts = not self._loop.problem.case.is_deterministic
         if tuning.sketch and has_cuts and not self._loop.book.cuts:

@@ -16,6 +16,11 @@ def test_rts24_for_ten_hours(scenarios, best):
     assert_optimal(solve(case), best)
 
 
+def test_a_tight_gap_gives_the_optimum_to_the_cent():
+    case = load_case(SHARED / "cases" / "rts24-dk", 50, 10)
+    assert round(solve(case, gap=1e-6).objective, 2) == 94_216.90
+
+
 @pytest.mark.slow
 def test_rts24_in_full():
     outcome = solve(load_case(SHARED / "cases" / "rts24-dk"), stop=Stop(3600))
