@@ -8,7 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from sucx.arrays import Floats, Ints
+from sucx.arrays import Bools, Floats, Ints
 from sucx.stopping import Stop
 
 if TYPE_CHECKING:
@@ -21,6 +21,7 @@ class LpSolution:
 
     `column_duals = cost - A' row_duals`, so a row at its lower bound has a dual of 0 or more.
     For an infeasible model only `ray` is set, if it was asked for. It has the signs of a row dual.
+    A model with nothing below the cutoff may count as infeasible.
     """
 
     feasible: bool
@@ -30,6 +31,15 @@ class LpSolution:
     row_duals: Floats
     column_duals: Floats
     ray: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Basis:
+    """Where the simplex method stood. Only a hint: one that does not fit just costs time."""
+
+    basic: Bools  # [column]
+    at_upper: Bools  # [column]
+    binding: Bools  # [row]
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,8 +103,18 @@ class Solver(ABC):
         """An independent model with the same data, which another thread may solve."""
 
     @abstractmethod
-    def solve_lp(self, stop: Stop, *, want_ray: bool = False) -> LpSolution:
+    def solve_lp(
+        self, stop: Stop, *, want_ray: bool = False, cutoff: float = math.inf
+    ) -> LpSolution:
         """Solve from the last basis. Raises `Stopped` when `stop` fires."""
+
+    @abstractmethod
+    def basis(self) -> Basis:
+        """That of the optimum which `solve_lp` has just returned."""
+
+    @abstractmethod
+    def start_from(self, basis: Basis) -> None:
+        """Begin the next linear solve here. The model must not change in between."""
 
     @abstractmethod
     def solve_mip(self, integers: Ints, settings: MipSettings, stop: Stop) -> MipSolution:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from sucx.arrays import Floats, Ints
-from sucx.backends.base import LpSolution, MipSettings, MipSolution, Solver
+from sucx.backends.base import Basis, LpSolution, MipSettings, MipSolution, Solver
 from sucx.backends.checks import finite_numbers, indices, numbers, numerical_failure
 from sucx.backends.gurobi_mip import CAREFUL, GRB, solve_mip
 from sucx.backends.gurobi_model import GurobiModel, Program
@@ -90,17 +91,31 @@ class GurobiSolver(Solver):
         with plain_errors():
             return solve_mip(self._current().model, integers, settings, stop)
 
-    def solve_lp(self, stop: Stop, *, want_ray: bool = False) -> LpSolution:
+    def basis(self) -> Basis:
+        assert self._warm is not None
+        with plain_errors():
+            return self._warm.basis()
+
+    def start_from(self, basis: Basis) -> None:
+        with plain_errors():
+            self._current().start_from(basis)
+
+    def solve_lp(
+        self, stop: Stop, *, want_ray: bool = False, cutoff: float = math.inf
+    ) -> LpSolution:
+        options = {"InfUnbdInfo": int(want_ray), "Cutoff": cutoff}
         with plain_errors():
             for retry in ({}, CAREFUL):
                 stop.check()
                 warm = self._current()
-                for name, value in ({"InfUnbdInfo": int(want_ray)} | retry).items():
+                for name, value in (options | retry).items():
                     warm.model.setParam(name, value)
                 if not optimize(warm.model, stop):
                     raise Stopped(stop.reason)
                 if (status := warm.model.Status) == GRB.OPTIMAL:
                     return self._optimum(warm)
+                if status == GRB.CUTOFF:
+                    return infeasible_lp()
                 if status == GRB.INFEASIBLE:
                     return infeasible_lp(-warm.row_attribute("FarkasDual") if want_ray else None)
                 stop.check()

@@ -10,9 +10,11 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from sucx.arrays import Floats, Ints
+from sucx.backends.base import Basis
 from sucx.backends.gurobi_session import environment, gurobipy
 
 _nothing = partial(np.empty, 0)
+_BASIC, _AT_LOWER, _AT_UPPER = 0, -1, -2
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,12 +53,24 @@ class GurobiModel:
         self._program = program
 
     def row_attribute(self, name: str) -> Floats:
-        """A multiplier for each row, summed over its two sides."""
+        """A number for each row, summed over its two sides."""
         values = np.array(self.model.getAttr(name, self._rows), dtype=np.float64)
         if self._floors:
             rows = np.searchsorted(self._program.row_ids, list(self._floors))
             values[rows] += self.model.getAttr(name, list(self._floors.values()))
         return values
+
+    def basis(self) -> Basis:
+        columns = np.array(self.model.getAttr("VBasis", self.columns))
+        return Basis(
+            columns == _BASIC, columns == _AT_UPPER, self.row_attribute("CBasis") != _BASIC
+        )
+
+    def start_from(self, basis: Basis) -> None:
+        bound = np.where(basis.at_upper, _AT_UPPER, _AT_LOWER)
+        self._set("VBasis", self.columns, np.where(basis.basic, _BASIC, bound))
+        self._set("CBasis", self._rows, np.where(basis.binding, _AT_LOWER, _BASIC))
+        self._set("CBasis", list(self._floors.values()), np.full(len(self._floors), _BASIC))
 
     def _follow_columns(self, new: Program) -> None:
         old, known = self._program, len(self.columns)

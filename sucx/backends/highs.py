@@ -11,7 +11,7 @@ from highspy import HighsModelStatus as Status
 
 from sucx.arrays import Floats, Ints
 from sucx.backends.background import run_stoppably
-from sucx.backends.base import LpSolution, MipSettings, MipSolution, Solver
+from sucx.backends.base import Basis, LpSolution, MipSettings, MipSolution, Solver
 from sucx.backends.checks import finite_numbers, indices, numbers, numerical_failure
 from sucx.backends.highs_mip import new_highs, require, solve_mip
 from sucx.backends.search import infeasible_lp, solve_without_integers
@@ -30,6 +30,9 @@ RETRIES: tuple[dict[str, str | float], ...] = (
     {"presolve": "off", "simplex_strategy": 4},  # primal simplex
     {"solver": "ipm"},
 )
+
+_Place = highspy.HighsBasisStatus
+_PLACES = np.array([_Place.kLower, _Place.kBasic, _Place.kUpper], dtype=object)
 
 
 def open_solver(threads: int) -> Solver:
@@ -106,7 +109,26 @@ class HighsSolver(Solver):
             return solve_without_integers(self.copy(), settings, stop)
         return solve_mip(self._highs.getLp(), integers, settings, stop)
 
-    def solve_lp(self, stop: Stop, *, want_ray: bool = False) -> LpSolution:
+    def basis(self) -> Basis:
+        # From arrays, because the basis itself comes as one Python object for each entry.
+        highs, columns = self._highs, np.arange(self.column_count, dtype=np.int32)
+        members = highs.getBasicVariables()[1]  # row r is -1 - r
+        basic, binding = np.zeros(len(columns), dtype=bool), np.ones(self.row_count, dtype=bool)
+        basic[members[members >= 0]], binding[-1 - members[members < 0]] = True, False
+        upper = highs.getCols(len(columns), columns)[4]
+        return Basis(basic, ~basic & (np.array(highs.getSolution().col_value) >= upper), binding)
+
+    def start_from(self, basis: Basis) -> None:
+        start = highspy.HighsBasis()
+        start.col_status = _PLACES[basis.basic + 2 * basis.at_upper].tolist()
+        start.row_status = _PLACES[1 - basis.binding].tolist()
+        start.alien = bool(basis.basic.sum() != basis.binding.sum())  # HiGHS then mends it
+        require(self._highs.setBasis(start), "a basis")
+
+    def solve_lp(
+        self, stop: Stop, *, want_ray: bool = False, cutoff: float = math.inf
+    ) -> LpSolution:
+        self._highs.setOptionValue("objective_bound", float(cutoff))
         if (solution := self._attempt(stop, want_ray)) is not None:
             return solution
         for options in RETRIES:
@@ -144,6 +166,8 @@ class HighsSolver(Solver):
             )
         if status == Status.kModelEmpty:
             return self._solve_without_columns(want_ray)
+        if status == Status.kObjectiveBound:
+            return infeasible_lp()
         if status != Status.kInfeasible:
             return None
         if not want_ray:

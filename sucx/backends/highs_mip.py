@@ -86,6 +86,8 @@ def _prepare(
     highs = new_highs(model)
     for name, value in options.items():
         require(highs.setOptionValue(name, value), f"the option {name} = {value}")
+    # It can hold the root node up for minutes. HiGHS before 1.16 does not know the option.
+    highs.setOptionValue("mip_find_analytic_centre", False)
     kinds = np.full(len(integers), int(highspy.HighsVarType.kInteger), dtype=np.uint8)
     require(highs.changeColsIntegrality(len(integers), indices(integers), kinds), "the integers")
     if settings.start is not None:  # last, because any change to the model discards it

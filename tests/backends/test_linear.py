@@ -1,6 +1,7 @@
 """What both back ends promise of linear solves."""
 
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from pytest import approx
 from scipy.sparse import csr_array
 
 from sucx.backends import open_solver, solver_version
+from sucx.backends.base import Basis, MipSettings
 from sucx.errors import InputError, SolveError
 from sucx.stopping import Stop, Stopped
 from tests.backends.programs import INF, build, textbook
@@ -163,3 +165,38 @@ def test_solvers_print_nothing(name, capfd):
 def test_an_unknown_solver_is_explained():
     with pytest.raises(InputError, match="highs, gurobi"):
         open_solver("cplex")
+
+
+@pytest.mark.parametrize("cutoff", [4.5, 5.5])
+def test_a_cutoff_hides_only_what_lies_above_it(name, cutoff):
+    solver = textbook(name)
+    solution = solver.solve_lp(Stop(), cutoff=cutoff)
+    assert solution.objective == approx(5) or (cutoff < 5 and not solution.feasible)
+    assert solver.solve_lp(Stop()).objective == approx(5), "it holds for one solve only"
+    solver.solve_lp(Stop(), cutoff=cutoff)
+    assert solver.solve_mip(np.arange(2), MipSettings(gap=0), Stop()).objective == approx(5)
+
+
+def test_a_basis_says_what_is_basic_and_what_binds(name):
+    solver = build(name, [-1, 2, 3], [0] * 3, [3, 9, 9], [[1.0, 1, 1], [1, 1, 0]], [4, 0], [INF, 9])
+    assert solver.solve_lp(Stop()).values == approx([3, 1, 0])
+    basis = solver.basis()
+    assert basis.basic.tolist() == [False, True, False]
+    assert basis.at_upper.tolist() == [True, False, False]
+    assert basis.binding.tolist() == [True, False]
+
+
+@pytest.mark.parametrize("chosen", range(3))
+def test_a_solve_starts_from_the_basis_given(name, chosen):
+    """Each of the three corners is optimal, so the solve stays where it starts."""
+    solver = build(name, [1] * 3, [0] * 3, [5] * 3, [[1.0, 1, 1]], [1], [INF])
+    corner = np.arange(3) == chosen
+    solver.start_from(Basis(corner, np.zeros(3, dtype=bool), np.ones(1, dtype=bool)))
+    assert solver.solve_lp(Stop()).values == approx(corner.astype(float))
+
+
+@pytest.mark.parametrize("places", list(product([False, True], repeat=4)), ids=str)
+def test_a_basis_that_does_not_fit_changes_no_answer(name, places):
+    solver, basic, binding = textbook(name), np.array(places[:2]), np.array(places[2:])
+    solver.start_from(Basis(basic, ~basic, binding))
+    assert solver.solve_lp(Stop()).values == approx([3, 1])
