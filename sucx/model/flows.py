@@ -1,6 +1,7 @@
 """Two ways to make the day-ahead injections obey the network."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from sucx.arrays import Bools, Floats, Ints
 from sucx.case.case import Case
@@ -51,8 +52,7 @@ class Flows:
     def _add_soft_limits(self, new: Bools) -> None:
         self.tied |= new
         if (soft := new & self._soft).any():
-            for flow in self.flow, -self.flow:
-                self._program.between(-np.inf, flow - self.overload, self._capacity, where=soft)
+            add_soft_limit(self._program, self.flow, self._capacity, self.overload, soft)
 
 
 class AngleFlows(Flows):
@@ -62,6 +62,14 @@ class AngleFlows(Flows):
         shift = case.lines.shift_flow
         add_angle_rows(self._program, case, self._network, self._injections, self.flow, shift)
         self._add_soft_limits(~self.tied)
+
+
+def add_soft_limit(
+    program: Program, flow: Linear, capacity: ArrayLike, overload: Linear, where: ArrayLike = True
+) -> None:
+    """`|flow| <= capacity + overload`"""
+    for signed in flow, -flow:
+        program.between(-np.inf, signed - overload, capacity, where)
 
 
 def add_angle_rows(

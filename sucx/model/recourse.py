@@ -6,7 +6,7 @@ import numpy as np
 
 from sucx.arrays import Floats, Ints
 from sucx.case.case import Case
-from sucx.model.flows import add_angle_rows
+from sucx.model.flows import add_angle_rows, add_soft_limit
 from sucx.model.linear import Linear
 from sucx.model.network import Network
 from sucx.model.program import Program
@@ -71,8 +71,7 @@ class Recourse:
             allowed = (
                 self._day_ahead.overload[period, line] + self._overload[scenario, period, line]
             )
-            for signed in flow, -flow:
-                self._program.between(-np.inf, signed - allowed, capacity)
+            add_soft_limit(self._program, flow, capacity, allowed)
         else:
             self._program.between(-capacity, flow, capacity)
 
@@ -85,8 +84,7 @@ class Recourse:
         add_angle_rows(program, self._case, network, injections, flow, lines.shift_flow)
         if self._soft.any():
             allowed = self._day_ahead.overload + self._overload
-            for signed in flow, -flow:
-                program.between(-np.inf, signed - allowed, lines.capacity, where=self._soft)
+            add_soft_limit(program, flow, lines.capacity, allowed, self._soft)
 
 
 def true_loads(case: Case, scenarios: slice = slice(None)) -> Floats:
