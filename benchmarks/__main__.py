@@ -12,6 +12,7 @@ import click
 from benchmarks.ablation import ablation
 from benchmarks.draws import Draws
 from benchmarks.passes import passes
+from benchmarks.pglib import pglib
 from benchmarks.speed import baselines, scaling, start_up, tight_gap
 
 TABLES = {
@@ -21,16 +22,28 @@ TABLES = {
 
 
 @click.command()
-@click.argument("tables", nargs=-1, type=click.Choice(list(TABLES)))
+@click.argument("tables", nargs=-1, type=click.Choice([*TABLES, "pglib"]))
 @click.option("--rts24", default="rts24", help="The case that stands for RTS-24.")
 @click.option("--rts96", default="rts96", help="The case that stands for RTS-96.")
 @click.option("--draws", default=3, type=click.IntRange(1), help="Draws of the wind for each row.")
-def main(tables: tuple[str, ...], rts24: str, rts96: str, draws: int) -> None:
+@click.option(
+    "--pglib-uc",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="A copy of pglib-uc, for the table `pglib`.",
+)
+def main(
+    tables: tuple[str, ...], rts24: str, rts96: str, draws: int, pglib_uc: Path | None
+) -> None:
     """Measure the named TABLES, or all. Times and ratios are given as median / worst."""
+    if "pglib" in tables and pglib_uc is None:
+        raise click.UsageError("The table `pglib` needs --pglib-uc.")
     with tempfile.TemporaryDirectory() as folder:
         drawn = Draws({"rts24": rts24, "rts96": rts96}, draws, Path(folder))
         for name in tables or TABLES:
-            TABLES[name](drawn)
+            if name in TABLES:
+                TABLES[name](drawn)
+    if pglib_uc and ("pglib" in tables or not tables):
+        pglib(pglib_uc)
 
 
 if __name__ == "__main__":

@@ -20,10 +20,11 @@ LOST_AT = 3  # times the default's time
 BOTH = RTS24, RTS96 = ("rts24", 100, 1e-4), ("rts96", 100, 1e-3)
 VARIANTS = (  # name, workload, changes to `Tuning`, changes to `Options`
     ("no sketch", RTS96, {"sketch": False}, {}),
-    *(("no cutting halfway", load, {"halfway": False}, {}) for load in BOTH),
-    ("idle cuts kept", RTS24, {"idle_solves": None}, {}),
+    *(("idle cuts kept", load, {"idle_solves": None}, {}) for load in BOTH),
     ("no neighbourhood search", RTS96, {"neighbourhood": False}, {}),
     ("no tree of our own", RTS24, {"tree_work": 0}, {}),
+    ("no branching on counts", RTS24, {"counts": False}, {}),
+    ("no branching on starts", RTS24, {"starts": False}, {}),
     ("no second core", RTS24, {}, {"workers": 1}),
     ("no price pool", ("rts96", 1000, 1e-3), {"rough_sample": None, "fine_sample": None}, {}),
     *(("the controller starts from 1", load, {}, {"initial_clusters": 1}) for load in BOTH),
@@ -33,7 +34,7 @@ VARIANTS = (  # name, workload, changes to `Tuning`, changes to `Options`
 )
 
 
-def _run(case: Path, tuning: dict, options: dict) -> Measurement:
+def run_tuned(case: Path, tuning: dict, options: dict) -> Measurement:
     start = f"import sys; sys.path[0] = {str(Path(__file__).parent.parent)!r}; "
     start += "from benchmarks.ablation import solve; solve(*sys.argv[1:])"
     return measure([sys.executable, "-c", start, str(case), *map(json.dumps, (tuning, options))])
@@ -44,9 +45,9 @@ def ablation(draws: "Draws") -> None:
     for name, (system, count, gap), tuning, options in VARIANTS:
         ours, theirs = [], []
         for case in draws.of(system, count):  # in pairs, since a machine's speed drifts
-            ours.append(_run(case, {}, {"gap": gap, "time_limit": 600}))
+            ours.append(run_tuned(case, {}, {"gap": gap, "time_limit": 600}))
             limit = LOST_AT * ours[-1].seconds
-            theirs.append(_run(case, tuning, options | {"gap": gap, "time_limit": limit}))
+            theirs.append(run_tuned(case, tuning, options | {"gap": gap, "time_limit": limit}))
         times = (tables.seconds(ours), tables.seconds(theirs), tables.gaps(theirs))
         tables.row(name, system, f"{count:,}", gap, *times, tables.ratios(theirs, ours, "least"))
 
@@ -63,4 +64,5 @@ def solve(case: str, tuning: str, options: str) -> None:
     chosen = Options(**json.loads(options))
     stop, tuned = Stop(chosen.time_limit), Tuning(**json.loads(tuning))
     outcome = solve_benders(load_case(case), chosen, Listener(), stop, tuning=tuned)
-    print(json.dumps({"status": outcome.status, "gap": outcome.gap}))
+    figures = ("status", "gap", "objective", "lower_bound")
+    print(json.dumps({key: getattr(outcome, key) for key in figures}))

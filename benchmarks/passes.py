@@ -30,26 +30,35 @@ class _Passes:
         self._problem = Problem(case, options, by_net_wind(case, Tuning().groups))
         self._point = self._problem.layout.coupling.of_schedule(self.outcome.incumbent.schedule)
 
-    def measure(self, workers: int, repeats: int) -> tuple[float, float]:
-        """The median seconds of a pass on warm workers, and the megabytes that one moves."""
-        problem, times, moved = self._problem, [], []
-        with open_pool(workers) as pool:
-            passes = PeriodSubproblems(problem.case, problem.network, problem.groups, "highs", pool)
-            service, plain_map = passes._service, passes._service.map
+    def measure(self, repeats: int) -> tuple[float, float, float]:
+        """The median seconds of a pass on 1 and on 2 warm workers, and the megabytes that 2 move.
 
-            def counting(function: Callable[..., Any], tasks: Sequence[Any], stop: Stop) -> Any:
-                answers = plain_map(function, tasks, stop)
-                moved.extend(len(pickle.dumps(message)) for message in (*tasks, *answers))
-                return answers
+        The passes alternate, since a machine's speed drifts.
+        """
+        parts = self._problem.case, self._problem.network, self._problem.groups, "highs"
+        with open_pool(1) as one, open_pool(2) as two:
+            alone, both = PeriodSubproblems(*parts, one), PeriodSubproblems(*parts, two)
+            moved = self._megabytes(both)  # also warms the workers
+            times = [(self._seconds(alone), self._seconds(both)) for _ in range(repeats)]
+        return *(median(side) for side in zip(*times, strict=True)), moved
 
-            service.map = counting
-            passes.solve(self._point, Stop(600))  # also warms the workers
-            service.map = plain_map
-            for _ in range(repeats):
-                started = time.perf_counter()
-                passes.solve(self._point, Stop(600))
-                times.append(time.perf_counter() - started)
-        return median(times), sum(moved) / 1e6
+    def _seconds(self, passes: PeriodSubproblems) -> float:
+        started = time.perf_counter()
+        passes.solve(self._point, Stop(600))
+        return time.perf_counter() - started
+
+    def _megabytes(self, passes: PeriodSubproblems) -> float:
+        service, plain_map, moved = passes._service, passes._service.map, []
+
+        def counting(function: Callable[..., Any], tasks: Sequence[Any], stop: Stop) -> Any:
+            answers = plain_map(function, tasks, stop)
+            moved.extend(len(pickle.dumps(message)) for message in (*tasks, *answers))
+            return answers
+
+        service.map = counting
+        passes.solve(self._point, Stop(600))
+        service.map = plain_map
+        return sum(moved) / 1e6
 
 
 def passes(draws: Draws) -> None:
@@ -57,16 +66,16 @@ def passes(draws: Draws) -> None:
         *("RTS-96 scenarios", "Pass, 1 worker, s", "2 workers, s", "Ratio", "MB moved"),
         *("Solve: master, s", "subproblems, s", "iterations"),
     )
-    for count, repeats in (1000, 7), (10_000, 1):
+    for count, repeats in (1000, 31), (10_000, 3):
         solved = [_Passes(folder) for folder in draws.of("rts96", count)]
-        one, two = zip(*([own.measure(n, repeats) for n in (1, 2)] for own in solved), strict=True)
-        gains = [alone[0] / both[0] for alone, both in zip(one, two, strict=True)]
+        one, two, moved = zip(*(own.measure(repeats) for own in solved), strict=True)
+        gains = [alone / both for alone, both in zip(one, two, strict=True)]
         logs = [own.outcome.iterations for own in solved]
         tables.row(
             f"{count:,}",
-            *(f"{median(seconds for seconds, _ in side):.2f}" for side in (one, two)),
+            *(f"{median(side):.2f}" for side in (one, two)),
             f"{median(gains):.2f} / {min(gains):.2f}",
-            f"{median(moved for _, moved in two):.1f}",
+            f"{median(moved):.1f}",
             f"{median(sum(step.master_seconds for step in log) for log in logs):.1f}",
             f"{median(sum(step.subproblem_seconds for step in log) for log in logs):.1f}",
             median(map(len, logs)),

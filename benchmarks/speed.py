@@ -64,9 +64,7 @@ def scaling(draws: Draws) -> None:
 def tight_gap(draws: Draws) -> None:
     tables.header("RTS-96 at 1e-4, draw", "s", "MB", "End", "Cost", "Bound")
     for draw, case in enumerate(draws.of("rts96"), start=1):
-        one = default(case, 1e-4)
-        bounds = (f"{one.answer[key]:,.2f}" for key in ("objective", "lower_bound"))
-        tables.row(draw, f"{one.seconds:.0f}", tables.memory([one]), tables.gaps([one]), *bounds)
+        tables.row(draw, *tables.one_run(default(case, 1e-4)))
 
 
 def start_up(_: Draws) -> None:

@@ -3,6 +3,7 @@
 from statistics import median
 
 from benchmarks.measure import Measurement
+from sucx.wording import money
 
 
 def header(*columns: str) -> None:
@@ -40,3 +41,9 @@ def ratios(above: list[Measurement], below: list[Measurement], worst: str) -> st
     each = [top.seconds / bottom.seconds for top, bottom in zip(above, below, strict=False)]
     sign = "" if all(not run.answer or proven(run) for run in above) else "> "
     return f"{sign}{median(each):.1f} / {sign}{(min if worst == 'least' else max)(each):.1f}"
+
+
+def one_run(run: Measurement) -> list[str]:
+    """Seconds, megabytes, how it ended, its cost and its bound."""
+    bounds = [money(run.answer[key]) for key in ("objective", "lower_bound")]
+    return [f"{run.seconds:.0f}", memory([run]), gaps([run]), *bounds]

@@ -1,103 +1,87 @@
-"""What a tree can branch on, and a pair of masters that solve two branches at once.
+"""Solves the linear master within the limits of several branches at once.
 
-Fixing one of several like units gains nothing, because its twin takes over. So a branch may also
-bound how many of a set of like units are on. Likewise a unit that is kept off in one period runs
-in the next, so a branch may bound how often units start at all.
+Each branch gets a fresh copy of the master and its parent's basis. So a jump across the tree
+costs no more pivots than a step down, and the number of threads cannot change the answer.
 """
 
-from collections import defaultdict
+from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import dataclass
 
 import numpy as np
 
-from sucx.arrays import Floats
-from sucx.benders.master import Master, Solution
-from sucx.benders.problem import Problem
-from sucx.clustering import cluster
-from sucx.model.units import Units
+from sucx.arrays import Bools, Ints
+from sucx.backends.base import Basis, LpSolution, Solver
+from sucx.benders.counts import Counts, Limits
+from sucx.benders.master import Master
 from sucx.stopping import Stop
 
-_LARGEST_FAMILY = 40  # beyond this, only the whole family is counted
 
-# The least and the most of each count: [2, period, set]. A last period counts all starts.
-Limits = np.ndarray
+@dataclass(frozen=True, eq=False)
+class Start:
+    """A basis that names its rows by key, so that it outlasts changes to the master."""
+
+    basic: Bools
+    at_upper: Bools
+    binding: Ints
+
+    @classmethod
+    def of(cls, basis: Basis, row_keys: Ints) -> "Start":
+        return cls(basis.basic, basis.at_upper, row_keys[basis.binding].astype(np.int32))
+
+    def basis(self, column_count: int, row_keys: Ints) -> Basis:
+        newer = (0, column_count - len(self.basic))
+        binding = np.isin(row_keys, self.binding)
+        return Basis(np.pad(self.basic, newer), np.pad(self.at_upper, newer), binding)
 
 
-def unit_sets(problem: Problem, units: Units, counts: bool) -> Floats:
-    """Membership [unit, set]: each unit alone, then nested sets of like units that lie close."""
-    traits = np.column_stack(
-        [units.p_min, units.p_max, units.ramp_up, units.min_up, units.min_down]
-    )
-    families = defaultdict(list)
-    for unit, trait in enumerate(traits.tolist() if counts else []):
-        families[tuple(trait)].append(unit)
-    sets: set[tuple[int, ...]] = set()
-    for family in map(np.array, families.values()):
-        place = problem.network.ptdf[:, problem.case.generators.bus[family]].T
-        for count in range(1, len(family) if len(family) <= _LARGEST_FAMILY else 2):
-            labels = cluster(place, count)
-            sets |= {tuple(family[labels == label]) for label in range(labels.max() + 1)}
-    alone = np.eye(units.shape[1])
-    return np.column_stack([alone, *(alone[list(s)].sum(axis=0) for s in sorted(sets) if s[1:])])
+Solved = tuple[LpSolution, Start]
 
 
 class Brancher:
-    """A master that can be solved within `Limits`."""
+    def __init__(self, master: Master, counts: Counts, threads: Executor) -> None:
+        self.master, self.counts, self._threads = master, counts, threads
 
-    def __init__(self, master: Master, sets: Floats) -> None:
-        self.master, self._sets = master, sets
-        commitment = master.first_stage.commitment
-        periods, units = commitment.on.shape
-        self._own = np.s_[..., :periods, :units]  # the limits that are a commitment's own bounds
-        starts = commitment.starts[np.arange(periods), np.arange(units)[:, None]].sum()
-        is_last = np.arange(periods + 1)[:, None] == periods
-        by_unit = commitment.on[np.arange(periods + 1) % periods] * ~is_last + starts * is_last
-        self._counts = by_unit @ sets
-        self._loosest = self.limits(np.zeros((periods, units)), np.ones((periods, units)))
-        self._columns = np.full(self._counts.shape, -1)  # made when a count is first bounded
+    def root(self, limits: Limits, stop: Stop) -> Solved | None:
+        """Solve the master itself, whose own basis is the best start that there is."""
+        self.master.first_stage.limit_commitment(*self.counts.commitment(limits))
+        if (solution := self.master.solve(stop)) is None:
+            return None
+        return solution, Start.of(self.master.basis(), self.master.row_keys())
 
-    def limits(self, lower: Floats, upper: Floats) -> Limits:
-        """The limits that bounds [period, unit] on the commitment imply."""
-        bounds = [np.vstack([lower, 0 * lower[0]]), np.vstack([upper, upper.sum(axis=0)])]
-        return (np.stack(bounds) @ self._sets).astype(np.int32)
+    def solve(
+        self, branches: Sequence[tuple[Limits, Start]], cutoff: float, stop: Stop
+    ) -> list[Solved | None]:
+        """None for a branch with nothing below the cutoff. A solution may overload a line."""
+        row_keys = self.master.row_keys()
+        solves = [
+            self._threads.submit(_solve, *self._copy(limits, row_keys), start, cutoff, stop)
+            for limits, start in branches
+        ]
+        answers = [solve.result() for solve in solves]
+        for solution, _ in filter(None, answers):
+            self.master.note_duals(solution.row_duals)
+        return answers
 
-    def counts(self, solution: Solution) -> Floats:
-        return self._counts.value(solution.values)
-
-    def commitment(self, counts: np.ndarray) -> np.ndarray:
-        """A view of the part of counts, or of limits, that is the commitment itself."""
-        return counts[self._own]
-
-    def limit(self, limits: Limits) -> None:
-        first_stage = self.master.first_stage
-        program = first_stage.program
-        first_stage.limit_commitment(*self.commitment(limits))
-        new = (limits != self._loosest).any(axis=0) & (self._columns < 0)
-        self.commitment(new)[:] = False
-        if new.any():
-            count = program.columns(new.shape, where=new)
-            program.equal(self._counts, count, where=new)
-            self._columns[new] = count.columns[new]
-        if (made := self._columns >= 0).any():
-            program.solver.set_column_bounds(self._columns[made], *limits[:, made].astype(float))
-
-    def solve(self, limits: Limits, stop: Stop) -> Solution | None:
-        self.limit(limits)
-        return self.master.solve_quietly(stop)
+    def _copy(self, limits: Limits, row_keys: Ints) -> tuple[Solver, Ints]:
+        counts = self.counts
+        self.master.first_stage.limit_commitment(*counts.commitment(limits))
+        solver = self.master.snapshot()
+        needs_row = limits != counts.loosest
+        counts.commitment(needs_row)[:] = False
+        is_most, *count = np.nonzero(needs_row)
+        if len(is_most):
+            solver.add_rows(
+                counts.linear[tuple(count)].widened(solver.column_count),
+                np.where(is_most, -np.inf, limits[needs_row]),
+                np.where(is_most, limits[needs_row], np.inf),
+            )
+        return solver, np.append(row_keys, -1 - np.flatnonzero(needs_row))
 
 
-def solve_both(
-    branchers: tuple[Brancher, Brancher],
-    limits: tuple[Limits, Limits],
-    helper: Executor | None,
-    stop: Stop,
-) -> list[Solution | None]:
-    """Each branch always goes to the same master, so a helper does not change the answer."""
-    if helper is None:
-        solutions = [one.solve(own, stop) for one, own in zip(branchers, limits, strict=True)]
-    else:
-        second = helper.submit(branchers[1].solve, limits[1], stop)
-        solutions = [branchers[0].solve(limits[0], stop), second.result()]
-    for brancher in branchers:
-        brancher.master.report_duals()
-    return solutions
+def _solve(
+    solver: Solver, row_keys: Ints, start: Start, cutoff: float, stop: Stop
+) -> Solved | None:
+    solver.start_from(start.basis(solver.column_count, row_keys))
+    solution = solver.solve_lp(stop, cutoff=cutoff)
+    return (solution, Start.of(solver.basis(), row_keys)) if solution.feasible else None

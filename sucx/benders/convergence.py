@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from sucx.backends.base import LpSolution
 from sucx.benders.loop import Loop
-from sucx.benders.master import Master, Solution
+from sucx.benders.master import Master
 from sucx.benders.separation import VIOLATED
 
 _PATIENCE = 100  # iterations in a row in which neither of the linear problem's bounds moves
@@ -17,20 +18,16 @@ class Phase:
     name: str
     precision: float  # the relative gap that the linear problem is solved to
     sample: int | None = None  # scenarios balanced in each pass; None: all
-    halfway: bool = True
     idle_solves: int | None = None
     is_relaxation: bool = False  # the master's objective bounds the whole search
     outlasts_proof: bool = False  # go on although the gap that was asked for is proven
     is_hopeless: Callable[[float], bool] = lambda objective: False
 
 
-def converge(loop: Loop, master: Master, phase: Phase) -> Solution | None:
-    """The master's last solution, or None if it is infeasible.
-
-    Cutting halfway to the best point so far is the in-out method of Ben-Ameur and Neto (2007).
-    """
+def converge(loop: Loop, master: Master, phase: Phase) -> LpSolution | None:
+    """The master's last solution, or None if it is infeasible."""
     tally = loop.tally
-    best, upper, lower, fruitless, halfway = None, np.inf, -np.inf, 0, False
+    upper, lower, fruitless = np.inf, -np.inf, 0
 
     def is_needless() -> bool:
         return tally.is_settled and not phase.outlasts_proof
@@ -51,19 +48,10 @@ def converge(loop: Loop, master: Master, phase: Phase) -> Solution | None:
             if phase.idle_solves:  # never on a plateau, where forgetting cuts could cycle
                 loop.book.drop_idle(phase.idle_solves)
 
-        trial = solution.values.copy()
-        if halfway and best is not None:
-            trial[: len(best)] = (trial[: len(best)] + best) / 2  # the master may have grown
         step = loop.iterate(
-            phase.name,
-            master,
-            solution.values,
-            trial=trial,
-            sample=phase.sample,
-            allowed=allowed,
+            phase.name, master, solution.values, sample=phase.sample, allowed=allowed
         )
         if step.value < upper - VIOLATED:
-            best, upper, fruitless = trial, step.value, 0
-        if is_needless() or not (step.new_cuts or halfway):
+            upper, fruitless = step.value, 0
+        if is_needless() or not step.new_cuts:
             return solution
-        halfway = phase.halfway and step.new_cuts > 0

@@ -23,7 +23,7 @@ _OVERTIME_SECONDS = 2.0
 
 @dataclass(frozen=True)
 class Step:
-    value: float  # the objective at the point that was tried; infinite if it is infeasible
+    value: float  # the objective at the master's solution; infinite if it is infeasible
     new_cuts: int  # those that cut the master's solution off
 
 
@@ -53,21 +53,18 @@ class Loop:
         master: Master,
         solution: Floats,
         *,
-        trial: Floats | None = None,
         sample: int | None = None,
         allowed: float | None = None,
     ) -> Step:
-        """Solve the subproblems at `trial`, by default the master's solution, and add cuts.
+        """Solve the subproblems at the master's solution, and add cuts.
 
         With `allowed`, cuts are left out that together lift the master by under half of that.
         """
         problem, tally = self.problem, self.tally
-        trial = solution if trial is None else trial
-        schedule = (
-            master.first_stage.schedule(trial) if master.first_stage.is_schedule(trial) else None
-        )
+        first_stage, laid_out = master.first_stage, master.in_layout(solution)
+        schedule = first_stage.schedule(solution) if first_stage.is_schedule(solution) else None
         if schedule is None:
-            point = problem.layout.point(master.in_layout(trial))
+            point = problem.layout.point(laid_out)
         else:
             point = problem.layout.coupling.of_schedule(schedule)
         with tally.timing("subproblems"):
@@ -82,7 +79,7 @@ class Loop:
             balancing = problem.risk.measure(outcome.costs, problem.case.scenarios.probability)
             if schedule is not None:
                 tally.offer(schedule, outcome.costs)
-        value = master.first_stage_cost(trial) + balancing
+        value = master.first_stage_cost(solution) + balancing
 
         if tally.incumbent is not None and tally.delta is not None:
             self._controller.update(tally.delta, tally.upper_bound)
@@ -90,18 +87,13 @@ class Loop:
         if allowed is not None:
             least_violation = max(allowed / 2 / (problem.layout.estimates.size + 1), VIOLATED)
         new_cuts = self._separator.add_cuts(
-            outcome,
-            point,
-            master.in_layout(solution),
-            self._controller.clusters,
-            least_violation,
-            self.stop,
+            outcome, point, laid_out, self._controller.clusters, least_violation, self.stop
         )
         # Forgetting cuts while the master's objective stands still could make the loop cycle.
         previous, self._last_objective = self._last_objective, master.objective(solution)
         if problem.options.kappa and self.may_forget and self._last_objective > previous:
             consolidate(self.book, problem.layout, problem.options.kappa)
-        self.record(phase, master, solution[master.first_stage.on_columns])
+        self.record(phase, master, solution[first_stage.on_columns])
         return Step(value, new_cuts)
 
     def salvage(self, master: Master, values: Floats) -> None:

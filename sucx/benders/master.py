@@ -1,13 +1,11 @@
 """The master problem: a first stage, estimates `θ` of the balancing cost, and the cuts."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import sparse
 
 from sucx.arrays import Floats, Ints
 from sucx.backends import open_solver
-from sucx.backends.base import Solver
+from sucx.backends.base import Basis, LpSolution, Solver
 from sucx.benders.cuts import CutBook
 from sucx.benders.problem import Problem
 from sucx.model.first_stage import FirstStage
@@ -18,13 +16,6 @@ from sucx.records import Cut
 from sucx.stopping import Stop
 
 _NEGLIGIBLE = 2e-9  # a solver would drop such a coefficient, and with it the cut's validity
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    objective: float
-    values: Floats  # by the solver's columns
-    column_duals: Floats
 
 
 class Master:
@@ -47,36 +38,49 @@ class Master:
         blocks = (self.first_stage.day_ahead.columns, estimates.columns, tail.columns)
         self._columns = np.concatenate([block.ravel() for block in blocks])  # by `Layout`
         self._cut_ids, self._cut_rows = np.zeros((2, 0), dtype=np.int64)
-        self._cut_duals: Floats | None = None
 
     @property
     def row_count(self) -> int:
         return self._program.solver.row_count + len(self._book.cuts) - len(self._cut_ids)
 
-    def solve(self, stop: Stop) -> Solution | None:
-        """The linear master, or None if it is infeasible. The solution overloads no line."""
-        solution = self.solve_quietly(stop)
-        self.report_duals()
-        return solution
+    @property
+    def column_count(self) -> int:
+        return len(self._program.cost)
 
-    def solve_quietly(self, stop: Stop) -> Solution | None:
-        """Leaves the cut book alone, so that masters which share it can be solved at once."""
+    @property
+    def revision(self) -> int:
+        """Rises whenever the master learns something."""
+        return self._book.next_id + int(self.first_stage.flows.tied.sum())
+
+    def solve(self, stop: Stop) -> LpSolution | None:
+        """The linear master, or None if it is infeasible. The solution overloads no line."""
         self._follow_book()
-        self._cut_duals = None
         while (solution := self._program.solver.solve_lp(stop)).feasible:
             if not self.first_stage.add_violated_rows(solution.values):
-                self._cut_duals = solution.row_duals[self._cut_rows]
-                return Solution(solution.objective, solution.values, solution.column_duals)
+                self.note_duals(solution.row_duals)
+                return solution
         return None
 
-    def report_duals(self) -> None:
-        if self._cut_duals is not None:
-            self._book.note_duals(self._cut_ids, self._cut_duals)
+    def note_duals(self, row_duals: Floats) -> None:
+        """Tell the book which cuts are idle in a solution of this master or of a snapshot."""
+        self._book.note_duals(self._cut_ids, row_duals[self._cut_rows])
+
+    def row_keys(self) -> Ints:
+        """A number for each row, 0 or more, that stays with it while cuts come and go."""
+        self._follow_book()
+        is_cut = np.zeros(self.row_count, dtype=bool)
+        is_cut[self._cut_rows] = True
+        keys = 2 * np.cumsum(~is_cut)
+        keys[self._cut_rows] = 2 * self._cut_ids + 1
+        return keys
 
     def snapshot(self) -> Solver:
-        """A copy to solve with integers, while this one goes on changing."""
+        """A copy to solve on another thread, while this one goes on changing."""
         self._follow_book()
         return self._program.solver.copy()
+
+    def basis(self) -> Basis:
+        return self._program.solver.basis()
 
     def objective(self, values: Floats) -> float:
         return float(self._program.cost[: len(values)] @ values)

@@ -16,7 +16,6 @@ from sucx.model.price_bounds import price_bounds
 from sucx.pools import Pool
 from sucx.stopping import Stop
 
-_TASKS_PER_WORKER = 12  # enough for workers that finish early to take over from the others
 _MANY_TASKS = 256  # each costs the driver a message, so on a large cluster they are shared coarsely
 
 
@@ -39,14 +38,10 @@ class PeriodSubproblems(Subproblems):
         # In order of period and group, since like situations overload the same lines.
         self._scenario = groups.labels.argsort(axis=1, kind="stable").ravel()
         self._service = pool.host(_Worker, self._local, groups, self._scenario)
-        # Tasks are whole batches, so the worker count cannot change the answer.
-        batches = math.ceil(len(self._scenario) / BATCH_SIZE)
-        tasks = min(pool.size * _TASKS_PER_WORKER, max(pool.size, _MANY_TASKS))
-        self._task_size = BATCH_SIZE * math.ceil(batches / tasks)
+        self._parts = shrinking_parts(len(self._scenario), pool.size)
 
     def solve(self, point: Floats, stop: Stop) -> Pass:
-        starts = range(0, len(self._scenario), self._task_size)
-        tasks = [(point, slice(start, start + self._task_size)) for start in starts]
+        tasks = [(point, part) for part in self._parts]
         batches = [b for task in self._service.map(_Worker.solve, tasks, stop) for b in task]
         costs = np.zeros(len(self._case.scenarios))
         np.add.at(costs, self._scenario, np.concatenate([batch.costs for batch in batches]))
@@ -89,6 +84,7 @@ class PeriodSubproblems(Subproblems):
 
 class _Worker:
     def __init__(self, balancing: Balancing, groups: Groups, scenario: Ints) -> None:
+        _keep_freed_memory()
         self._balancing, self._scenario = balancing, scenario
         self._period = np.repeat(np.arange(groups.blocks), groups.labels.shape[1])
         self._group = self._period * groups.count + groups.labels[self._period, scenario]
@@ -98,6 +94,26 @@ class _Worker:
         situations = Situations.of(case, self._period[part], scenario)
         weights = case.scenarios.probability[scenario]
         return _solve(self._balancing, point, situations, self._group[part], weights, stop)
+
+
+def shrinking_parts(count: int, workers: int) -> list[slice]:
+    """Large tasks first, for few messages, and small ones last, so that the workers end together.
+
+    Each is of whole batches, so the worker count cannot change the answer.
+    """
+    parts, start, least = [], 0, count / max(workers, _MANY_TASKS)
+    while start < count:
+        size = max((count - start) / (2 * workers), least)
+        parts.append(slice(start, start := start + BATCH_SIZE * math.ceil(size / BATCH_SIZE)))
+    return parts
+
+
+def _keep_freed_memory() -> None:
+    """Spare each batch the page faults of fresh arrays.
+
+    glibc hands large blocks back to the system, until it has seen a still larger one freed.
+    """
+    np.empty(30_000_000, dtype=np.uint8)
 
 
 def _batches(count: int) -> list[slice]:

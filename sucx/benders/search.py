@@ -5,9 +5,9 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from sucx.arrays import Floats
-from sucx.backends.base import MipSettings
+from sucx.backends.base import LpSolution, MipSettings
 from sucx.benders.loop import Loop
-from sucx.benders.master import Master, Solution
+from sucx.benders.master import Master
 from sucx.benders.tally import Stalled
 from sucx.model.first_stage import FirstStage, LiteralFirstStage
 
@@ -29,7 +29,7 @@ class Search(ABC):
     def run(self, first_guess: Floats | None) -> None:
         """Search between `lower` and `upper`, from a commitment if there is one to start from."""
 
-    def solve_within(self, lower: Floats, upper: Floats) -> Solution | None:
+    def solve_within(self, lower: Floats, upper: Floats) -> LpSolution | None:
         with self._tally.timing("master"):
             self.master.first_stage.limit_commitment(lower, upper)
             return self.master.solve(self._stop)

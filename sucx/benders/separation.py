@@ -1,5 +1,8 @@
 """Turns a pass over the subproblems into cuts."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from sucx.arrays import Floats, Ints
@@ -13,6 +16,16 @@ from sucx.errors import InputError
 from sucx.stopping import Stop
 
 VIOLATED = 1e-7  # a solver's feasibility tolerance: a smaller violation would not move the master
+
+
+class _Inequality(NamedTuple):
+    """`Σ estimates >= constant + slopes · (the block's entries)`"""
+
+    kind: str
+    block: int
+    slopes: Floats
+    constant: float
+    estimates: Ints
 
 
 class Separator:
@@ -39,28 +52,40 @@ class Separator:
         stop: Stop,
     ) -> int:
         """Add the cuts that `solution` violates by so much. Returns how many it violates at all."""
-        self._solution, self._least_violation, self._violated = solution, least_violation, 0
-        layout = self._problem.layout
-        self._add_optimality_cuts(outcome, point, clusters)
-        for block, slopes, constant in zip(*vars(outcome.infeasibilities).values(), strict=True):
-            self._add(FEASIBILITY, layout.entries[block], slopes, constant, layout.entries[0, :0])
+        layout, violated = self._problem.layout, 0
+        for kind, block, slopes, constant, estimates in (
+            *self._optimality_cuts(outcome, point, solution, clusters, least_violation),
+            *self._feasibility_cuts(outcome),
+        ):
+            columns = np.concatenate([layout.entries[block], estimates])
+            values = np.concatenate([-slopes, np.ones(len(estimates))])
+            violation = constant - values @ solution[columns]
+            if kind == FEASIBILITY or violation > least_violation:
+                self._book.add(self._iteration, kind, columns, values, constant)
+                violated += bool(violation > VIOLATED)
         if self._problem.risk.weight and outcome.feasible and outcome.costs is not None:
             with self._tally.timing("subproblems"):
                 violation = self._tail.add(
                     self._iteration, outcome.costs, point, solution, least_violation, stop
                 )
-            self._violated += violation > VIOLATED
-        return self._violated
+            violated += bool(violation > VIOLATED)
+        return violated
 
-    def _add_optimality_cuts(self, outcome: Pass, point: Floats, clusters: int) -> None:
+    def _feasibility_cuts(self, outcome: Pass) -> Iterator[_Inequality]:
+        for block, slopes, constant in zip(*vars(outcome.infeasibilities).values(), strict=True):
+            yield _Inequality(FEASIBILITY, block, slopes, constant, np.zeros(0, dtype=np.int64))
+
+    def _optimality_cuts(
+        self, outcome: Pass, point: Floats, solution: Floats, clusters: int, least_violation: float
+    ) -> Iterator[_Inequality]:
         groups, layout = self._problem.groups, self._problem.layout
-        violation = outcome.values(layout.point(self._solution)) - self._solution[layout.estimates]
+        violation = outcome.values(layout.point(solution)) - solution[layout.estimates]
         attributes = Attributes(self._problem.case, groups, outcome, point)
         shortfall = np.maximum(violation, 0).sum(axis=1)
-        for block in np.flatnonzero((shortfall > self._least_violation) & (groups.count > 0)):
+        for block in np.flatnonzero((shortfall > least_violation) & (groups.count > 0)).tolist():
             candidates = Candidates(
                 iteration=self._iteration,
-                block=int(block),
+                block=block,
                 clusters=clusters,
                 probability=groups.probability[block].copy(),
                 violation=violation[block],
@@ -70,24 +95,13 @@ class Separator:
                 labels = _checked(self._policy(candidates), groups.count)
             for label in np.unique(labels):
                 members = labels == label
-                self._add(
+                yield _Inequality(
                     OPTIMALITY,
-                    layout.entries[block],
+                    block,
                     outcome.slopes[block, members].sum(axis=0),
                     outcome.constants[block, members].sum(),
                     layout.estimates[block, members],
                 )
-
-    def _add(
-        self, kind: str, entries: Ints, slopes: Floats, constant: float, estimates: Ints
-    ) -> None:
-        """The cut `Σ estimates >= constant + slopes · entries`."""
-        columns = np.concatenate([entries, estimates])
-        values = np.concatenate([-slopes, np.ones(len(estimates))])
-        violation = constant - values @ self._solution[columns]
-        if kind == FEASIBILITY or violation > self._least_violation:
-            self._book.add(self._iteration, kind, columns, values, constant)
-            self._violated += bool(violation > VIOLATED)
 
 
 def _checked(answer: object, count: int) -> Ints:

@@ -1,4 +1,4 @@
-"""Branch and cut on the warm linear master, with Benders cuts added inside the one tree.
+"""Branch and cut on the linear master, with Benders cuts added inside the one tree.
 
 A solver's own tree has to be grown again after each round of cuts, because HiGHS takes no lazy
 constraints. This one is kept, but has none of a solver's cutting planes.
@@ -6,176 +6,207 @@ constraints. This one is kept, but has none of a solver's cutting planes.
 
 import heapq
 import itertools
-from collections.abc import Callable
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from sucx.arrays import Floats
-from sucx.benders.branching import Brancher, Limits, solve_both
+from sucx.backends.base import LpSolution
+from sucx.benders.branching import Brancher, Solved, Start
+from sucx.benders.counts import Limits
 from sucx.benders.loop import Loop
-from sucx.benders.master import Master, Solution
+from sucx.benders.neighbourhood import WHOLE, undecided
 from sucx.benders.pseudocosts import Pseudocosts
 
 _NODES_BETWEEN_PASSES = 8
 _SHORTLIST = 8  # branches considered at a node
-_TRIALS = 3  # of which so many are tried out, if they have no history
-_DIVE_DEPTH = 0.1  # of the way from the best bound to the target, a dive goes on
-_WHOLE = 1e-6
-_START_WEIGHT = 10  # a start commits a unit for hours, so a branch on starts promises more
+_TRIALS = 2  # of which so many are tried out, if they have no history
+_LANES = 2  # nodes worked on at once; not the core count, which must not change the run
 
 
-@dataclass(order=True)
+@dataclass(eq=False)
 class _Node:
     bound: float
     number: int
-    limits: Limits = field(compare=False)
-    counts: Floats | None = field(compare=False)  # in its last solution
+    limits: Limits
+    start: Start
+    counts: Floats  # in its last solution
+    solution: LpSolution | None = None  # too large to keep while the node waits
+    revision: int = -1  # of the master that it was last solved on
+    was_offered: bool = False
+    children: list["_Node"] = field(default_factory=list)
+
+    def __lt__(self, other: "_Node") -> bool:
+        return (self.bound, self.number) < (other.bound, other.number)
+
+
+# Work on a node. It yields whenever it needs nodes solved, so that several share the cores.
+_Work = Iterator[list[_Node]]
 
 
 class Tree:
     def __init__(
         self,
         loop: Loop,
-        masters: tuple[Master, Master],
-        sets: Floats,
-        polish: Callable[[Floats], bool],
-        cut: Callable[[Solution], bool],
-        helper: Executor | None,
+        brancher: Brancher,
+        polish: Callable[[Floats], None],
+        cut: Callable[[LpSolution], bool],
+        dives: bool,
     ) -> None:
-        """`polish` costs a whole commitment, and `cut` makes a pass at a fractional one.
-
-        Both work on the first master, and say whether the node is worth solving again.
+        """`polish` costs a whole commitment. `cut` makes a pass at a fractional one, and says
+        whether to solve the node again. With `dives`, one lane goes depth first, for schedules.
         """
-        self._loop, self._tally = loop, loop.tally
-        self._polish, self._cut, self._helper = polish, cut, helper
-        self._branchers = Brancher(masters[0], sets), Brancher(masters[1], sets)
-        self._commitment = self._branchers[0].commitment
-        self._on = masters[0].first_stage.on_columns
-        sizes = masters[0].first_stage.units.p_max @ sets / sets.sum(axis=0)
-        weights = np.append(np.ones(len(self._on)), _START_WEIGHT)
-        self._pseudocosts = Pseudocosts(np.outer(weights, sizes).ravel())
+        self._loop, self._tally, self._brancher = loop, loop.tally, brancher
+        self._polish, self._cut, self._dives = polish, cut, dives
+        self._master, self._counts = brancher.master, brancher.counts
+        self._commitment = self._counts.commitment
+        self._pseudocosts = Pseudocosts(self._counts.sizes)
         self._numbers = itertools.count()
         self._visits = itertools.count()
         self._open: list[_Node] = []
+        self._next: list[_Node] = []  # taken before the open ones
         self._least_closed = np.inf
         self.solves = 0
 
     @property
     def bound(self) -> float:
-        return min([self._least_closed, *(node.bound for node in self._open[:1])])
-
-    @property
-    def most_promising(self) -> Floats:
-        """The commitment of the open node with the lowest bound."""
-        counts = self._open[0].counts
-        assert counts is not None  # only the root is opened unsolved
-        return self._commitment(counts)
+        return min([self._least_closed, *(node.bound for node in self._open[:1] + self._next)])
 
     def plant(self, lower: Floats, upper: Floats) -> None:
-        self._widest = self._branchers[0].limits(lower, upper)
-        self._open = [_Node(-np.inf, next(self._numbers), self._widest, None)]
+        limits = self._counts.limits(lower, upper)
+        with self._tally.timing("master"):
+            solved = self._brancher.root(limits, self._loop.stop)
+        if solved is not None:
+            self._next = [_Node(-np.inf, next(self._numbers), limits, solved[1], np.zeros(0))]
+            self._take(self._next[0], solved)
 
     def grow(self, solves: int) -> bool:
         """Spend about so many linear solves. Says whether there is more to search."""
         tally, last = self._tally, self.solves + max(solves, 1)
-        while self._open and not tally.is_settled and self.solves < last:
-            self._dive(heapq.heappop(self._open))
+        while True:
             tally.raise_bound(min(self.bound, tally.upper_bound))
-        self._branchers[0].limit(self._widest)
-        return bool(self._open) and not tally.is_settled
+            if tally.is_settled or not (self._open or self._next):
+                return False
+            if self.solves >= last:
+                return True
+            nodes, self._next = self._next, []
+            while self._open and len(nodes) < _LANES:
+                nodes.append(heapq.heappop(self._open))
+            for wanted in itertools.zip_longest(*map(self._expand, nodes), fillvalue=()):
+                self._solve([node for some in wanted for node in some])
+            for lane, node in enumerate(nodes):
+                for rank, child in enumerate(sorted(node.children)):
+                    self._file(child, is_next=self._dives and lane == rank == 0)
 
-    def _dive(self, node: _Node) -> None:
-        """Follow the better child while it stays near the best bound: that needs few pivots."""
-        tally = self._tally
-        while children := sorted(self._expand(node)):
-            node, other = children
-            if other.bound < np.inf:
-                heapq.heappush(self._open, other)
-            if np.inf > node.bound > tally.bound + _DIVE_DEPTH * (tally.target - tally.bound):
-                heapq.heappush(self._open, node)
-                return
+    def most_promising(self) -> Floats:
+        """The commitment that leaves the fewest megawatts open, among the nodes with low bounds.
 
-    def _expand(self, node: _Node) -> list[_Node]:
-        """The node's children; none if it is closed."""
+        Another node is offered each time, while there is one.
+        """
+
+        def rank(node: _Node) -> tuple[bool, float]:
+            shares = undecided(self._commitment(node.counts))
+            return node.was_offered, (shares @ self._master.first_stage.units.p_max).sum()
+
+        nodes = sorted(self._open + self._next)
+        best = min(nodes[: len(nodes) // 2 + 1], key=rank)
+        best.was_offered = True
+        return self._commitment(best.counts)
+
+    def _file(self, node: _Node, is_next: bool) -> None:
+        if node.bound >= self._tally.target:
+            self._close(node.bound)
+        elif is_next:
+            self._next.append(node)
+        else:
+            node.solution = None
+            heapq.heappush(self._open, node)
+
+    def _close(self, bound: float) -> None:
+        self._least_closed = min(self._least_closed, bound)
+
+    def _expand(self, node: _Node) -> _Work:
+        """Give the node children, or close it."""
         visit = next(self._visits)
         cut = visit < _NODES_BETWEEN_PASSES or visit % _NODES_BETWEEN_PASSES == 0
-        is_fresh = False  # solved since the master last learnt something
+        cut = cut and not self._loop.problem.case.is_deterministic
         while node.bound < self._tally.target:
-            on = None if node.counts is None else self._commitment(node.counts)
-            if on is None or (cut and not _is_whole(on)):
-                with self._tally.timing("master"):
-                    solution = self._branchers[0].solve(node.limits, self._loop.stop)
-                self._branchers[0].master.report_duals()
-                self._take(node, solution)
-                is_fresh = not cut
-                if solution is not None and node.bound < self._tally.target and cut:
-                    cut = self._cut(solution)
-            elif node.counts is not None and not _is_whole(on):
-                return self._branch(node, node.counts.ravel())
-            else:
-                self._branchers[0].limit(self._widest)
-                if not self._polish(on.round()) and is_fresh:
-                    break
-                node.counts, cut = None, False
-        self._least_closed = min(self._least_closed, node.bound)
-        return []
+            if undecided(on := self._commitment(node.counts)).max(initial=0) <= WHOLE:
+                self._polish(on.round())
+                if node.revision == self._master.revision:
+                    break  # to solve it again would change nothing
+                cut = False
+                yield [node]
+            elif not cut:
+                yield from self._branch(node)
+                return
+            elif node.solution is None or len(node.solution.values) < self._master.column_count:
+                yield [node]  # a pass needs a value for every column, and CVaR cuts add some
+            elif cut := self._cut(node.solution):
+                yield [node]
+        self._close(node.bound)
 
-    def _take(self, node: _Node, solution: Solution | None) -> _Node:
+    def _solve(self, nodes: list[_Node]) -> None:
+        cutoff, revision = self._tally.target, self._master.revision
+        with self._tally.timing("master"):
+            branches = [(node.limits, node.start) for node in nodes]
+            answers = self._brancher.solve(branches, cutoff, self._loop.stop)
+        self.solves += len(nodes)
+        for node, solved in zip(nodes, answers, strict=True):
+            node.revision = revision
+            if solved is None:
+                node.bound = max(node.bound, cutoff)
+            else:
+                self._take(node, solved)
+
+    def _take(self, node: _Node, solved: Solved) -> None:
         """Give a node its solution, and fix each commitment that is too dear to change."""
-        self.solves += 1
-        if solution is None:
-            node.bound = np.inf
-            return node
-        node.bound = max(node.bound, solution.objective)
-        node.counts, on = self._branchers[0].counts(solution), solution.values[self._on]
-        if_changed = solution.objective + np.abs(solution.column_duals[self._on])
+        first_stage, (solution, node.start) = self._master.first_stage, solved
+        first_stage.add_violated_rows(solution.values)
+        node.solution, node.bound = solution, max(node.bound, solution.objective)
+        node.counts = self._counts.linear.value(solution.values)
+        on = solution.values[first_stage.on_columns]
+        if_changed = solution.objective + np.abs(solution.column_duals[first_stage.on_columns])
         least, most = self._commitment(node.limits)
         settled = (if_changed >= self._tally.target) & (least < most) & (on % 1 == 0)
         if settled.any() and node.bound < self._tally.target:
             node.limits = node.limits.copy()
             self._commitment(node.limits)[:, settled] = on[settled]
-            self._least_closed = min(self._least_closed, if_changed[settled].min())
-        return node
+            self._close(if_changed[settled].min())
 
-    def _branch(self, node: _Node, counts: Floats) -> list[_Node]:
-        distance = np.stack([counts % 1, 1 - counts % 1])  # [down or up, period and set]
+    def _branch(self, node: _Node) -> _Work:
+        fraction = node.counts.ravel() % 1
+        distance = np.stack([fraction, 1 - fraction])  # [down or up, position]
         gain = self._pseudocosts.rates() * distance
-        fractional = np.flatnonzero(distance.min(axis=0) > _WHOLE)
-        shortlist = fractional[np.argsort(-_score(gain[:, fractional]), kind="stable")][:_SHORTLIST]
-        children: dict[int, list[_Node]] = {}
+        candidates = self._counts.candidates(node.counts)
+        shortlist = candidates[np.argsort(-_score(gain[:, candidates]), kind="stable")][:_SHORTLIST]
+        tried: dict[int, list[_Node]] = {}
 
-        def try_out(position: int) -> None:
-            children[position] = self._split(node, position, counts[position])
+        def try_out(positions: list[int]) -> _Work:
+            tried.update({position: self._split(node, position) for position in positions})
+            yield [child for position in positions for child in tried[position]]
             # A gain counts up to what closes the branch, so that an infeasible one has a size.
             enough = min(self._tally.upper_bound, node.bound + 0.01 * abs(node.bound))
-            gain[:, position] = [
-                min(child.bound, enough) - node.bound for child in children[position]
-            ]
-            self._pseudocosts.learn(position, gain[:, position] / distance[:, position])
+            for position in positions:
+                gain[:, position] = [min(c.bound, enough) - node.bound for c in tried[position]]
+                self._pseudocosts.learn(position, gain[:, position] / distance[:, position])
 
-        for position in [p for p in shortlist.tolist() if not self._pseudocosts.knows(p)][:_TRIALS]:
-            try_out(position)
-            if max(child.bound for child in children[position]) >= self._tally.target:
-                return children[position]
-        if (best := int(shortlist[_score(gain[:, shortlist]).argmax()])) not in children:
-            try_out(best)
-        return children[best]
+        if unknown := [p for p in shortlist.tolist() if not self._pseudocosts.knows(p)]:
+            yield from try_out(unknown[:_TRIALS])
+        one_sided = [p for p in tried if max(tried[p]).bound >= self._tally.target]
+        best = one_sided[0] if one_sided else int(shortlist[_score(gain[:, shortlist]).argmax()])
+        if best not in tried:
+            yield from try_out([best])
+        node.children = tried[best]
 
-    def _split(self, node: _Node, position: int, count: float) -> list[_Node]:
-        down, up = node.limits.copy(), node.limits.copy()
+    def _split(self, node: _Node, position: int) -> list[_Node]:
+        down, up, count = node.limits.copy(), node.limits.copy(), node.counts.flat[position]
         down[1].flat[position], up[0].flat[position] = np.floor(count), np.ceil(count)
-        with self._tally.timing("master"):
-            solutions = solve_both(self._branchers, (down, up), self._helper, self._loop.stop)
         return [
-            self._take(_Node(node.bound, next(self._numbers), limits, None), solution)
-            for limits, solution in zip((down, up), solutions, strict=True)
+            _Node(node.bound, next(self._numbers), limits, node.start, node.counts)
+            for limits in (down, up)
         ]
-
-
-def _is_whole(on: Floats) -> bool:
-    return bool(np.all(np.minimum(on % 1, 1 - on % 1) <= _WHOLE))
 
 
 def _score(gain: Floats) -> Floats:

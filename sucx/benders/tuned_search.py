@@ -10,12 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from sucx.arrays import Floats
-from sucx.backends.base import MipSettings
-from sucx.benders.branching import unit_sets
+from sucx.backends.base import LpSolution, MipSettings
+from sucx.benders.branching import Brancher
 from sucx.benders.convergence import Phase, converge
+from sucx.benders.counts import Counts, unit_sets
 from sucx.benders.integer_solve import IntegerSolve, News
 from sucx.benders.loop import Loop
-from sucx.benders.master import Master, Solution
+from sucx.benders.master import Master
+from sucx.benders.neighbourhood import roundings, widened
 from sucx.benders.search import Search
 from sucx.benders.tally import Stalled
 from sucx.benders.tree import Tree
@@ -27,7 +29,9 @@ _SKETCH_PRECISION = 5e-3
 _FINEST_RELAXATION = 2e-5  # closer than this, the integer search gains nothing
 _EXACTING_GAP = 1e-5  # whoever asks for this wants the last commitment's dispatch to the cent
 _NEIGHBOURHOOD_NODES = 50
-_IDLE_SOLVES_IN_TREE = 40
+_IDLE_SOLVES_IN_TREE = 400  # a tree comes back to where a cut binds, so it keeps cuts for long
+_TURN = 80  # linear solves in the tree between two searches near its nodes, at first
+_BRISK = 0.1  # a tree that closes this share of the gap in a turn needs no help with the bound
 _AMPLE_SOLVES = 1000  # a master on which the tree can afford so many counts as small
 
 
@@ -40,6 +44,7 @@ class TunedSearch(Search):
         self._gap = self._options.gap  # what the steps aim at; 0 once that proves too loose
         # A sample cannot tell which scenarios are in the tail.
         self._sample = None if loop.problem.risk.weight else tuning.fine_sample
+        self._is_deterministic = loop.problem.case.is_deterministic
         self._polished: set[bytes] = set()
 
     def run(self, first_guess: Floats | None) -> None:
@@ -51,8 +56,7 @@ class TunedSearch(Search):
 
     def _close_gap(self, first_guess: Floats | None) -> None:
         tally, tuning = self._tally, self._tuning
-        has_cuts = not self._loop.problem.case.is_deterministic
-        if tuning.sketch and has_cuts and not self._loop.book.cuts:
+        if tuning.sketch and not self._is_deterministic and not self._loop.book.cuts:
             self._sketch()
         relaxed = self._relax()
         if relaxed is None or tally.is_settled:
@@ -60,8 +64,8 @@ class TunedSearch(Search):
         if first_guess is not None:
             self._polish(first_guess)
         # On a small master the tree's first dive finds a schedule sooner.
-        tree_solves = tuning.tree_work // self.master.row_count if has_cuts else 0
-        if tuning.neighbourhood and tree_solves < _AMPLE_SOLVES and not tally.is_settled:
+        tree_solves = tuning.tree_work // self.master.row_count
+        if tree_solves < _AMPLE_SOLVES:
             self._search_near(relaxed.values[self.master.first_stage.on_columns])
         if tree_solves and not tally.is_settled:
             self._branch(tree_solves)
@@ -71,11 +75,12 @@ class TunedSearch(Search):
         """Integer solves until the gap is closed. A fruitless one is repeated without tolerance."""
         tally, fruitless = self._tally, 0
         while not tally.is_settled:
-            standing, progress = self._standing(), self._progress()
+            standing, revision = self._standing(), self.master.revision
             self._search_everywhere()
             fruitless = fruitless + 1 if self._standing() == standing else 0
+            is_stuck = fruitless and self.master.revision == revision
             # Each known commitment may come back once, if its cuts have been forgotten.
-            if self._progress() == progress or fruitless > len(self._polished) + 2:
+            if is_stuck or fruitless > len(self._polished) + 2:
                 if self._gap == 0 and not tally.is_settled:
                     raise Stalled
                 self._gap = fruitless = 0
@@ -83,12 +88,8 @@ class TunedSearch(Search):
     def _standing(self) -> tuple[float, ...]:
         return self._tally.bound, self._tally.upper_bound, len(self._polished)
 
-    def _progress(self) -> tuple[float, ...]:
-        tally = self._tally
-        return self._loop.book.next_id, self.master.row_count, tally.bound, tally.upper_bound
-
     def _phase(self, name: str, precision: float, sample: int | None) -> Phase:
-        return Phase(name, precision, sample, self._tuning.halfway, self._tuning.idle_solves)
+        return Phase(name, precision, sample, self._tuning.idle_solves)
 
     def _sketch(self) -> None:
         """The first masters swing widely, and a full one pays for each swing in pivots."""
@@ -99,40 +100,42 @@ class TunedSearch(Search):
         converge(self._loop, sketch, phase)
         self.master.first_stage.flows.tie(sketch.first_stage.flows.tied)
 
-    def _relax(self) -> Solution | None:
+    def _relax(self) -> LpSolution | None:
         self.master.first_stage.limit_commitment(self.lower, self.upper)
         phase = self._phase("relaxation", max(self._gap / 5, _FINEST_RELAXATION), self._sample)
         return converge(self._loop, self.master, replace(phase, is_relaxation=True))
 
-    def _polish(self, on: Floats) -> bool:
-        """Find the best schedule with this commitment. Says whether anything was learnt."""
+    def _polish(self, on: Floats) -> None:
+        """Find the best schedule with this commitment, unless that cannot beat the incumbent."""
         if (key := (on > 0.5).tobytes()) in self._polished:
             self._loop.may_forget = False
         self._polished.add(key)
-        before = self._progress()
         self.master.first_stage.limit_commitment(on, on)
+        tally, precision = self._tally, self._gap / 10
         phase = Phase(
             "fixed",
-            self._gap / 10,
+            precision,
             self._sample,
-            self._tuning.halfway,
-            is_hopeless=lambda objective: objective >= self._tally.target,
+            is_hopeless=lambda cost: cost + precision * abs(cost) >= tally.upper_bound,
         )
         if converge(self._loop, self.master, phase) and self._loop.estimates(self._sample):
             converge(self._loop, self.master, replace(phase, sample=None))
-        return self._progress() != before
 
     def _search_near(self, on: Floats) -> None:
-        """Free only the commitments that are fractional, or that differ from the incumbent's."""
-        tally, lower, upper = self._tally, np.floor(on + 1e-6), np.ceil(on - 1e-6)
-        if (best := tally.commitment) is not None:
-            lower, upper = np.minimum(lower, best), np.maximum(upper, best)
-        # A first schedule is soon improved on by cuts, so it is not worth the solver's heuristics.
-        is_deterministic = self._loop.problem.case.is_deterministic
+        """Look for a better schedule among the roundings of a fractional commitment."""
+        tally, is_first = self._tally, self._tally.incumbent is None
+        if not self._tuning.neighbourhood or tally.is_settled:
+            return
+        lower, upper = roundings(on)
+        # With no wind to schedule, whole units must meet the load, which roundings do poorly.
+        if self._is_deterministic and not is_first:
+            lower, upper = widened(lower, upper, self.master.first_stage.units)
         settings = MipSettings(
-            self._gap / 3,
+            self._gap / (3 if is_first else 5),
+            cutoff=tally.upper_bound,
             node_limit=_NEIGHBOURHOOD_NODES,
-            heuristics=best is not None or is_deterministic,
+            # Cuts soon improve on a first schedule, so it is not worth the solver's heuristics.
+            heuristics=self._is_deterministic or not is_first,
         )
         # Half of the gap is left for what the cuts do not know yet.
         good_enough = tally.bound + self._gap / 2 * abs(tally.bound)
@@ -153,16 +156,17 @@ class TunedSearch(Search):
                 loop.record("bound", self.master, tally.commitment)
             return tally.is_settled
 
-        settings = MipSettings(self._gap * 0.7, node_limit=node_limit)
+        start = self._completed(tally.commitment)
+        settings = MipSettings(self._gap * 0.7, start=start, node_limit=node_limit)
         return self._solve_integer(self.lower, self.upper, settings, settles).bound
 
     def _solve_integer(
         self, lower: Floats, upper: Floats, settings: MipSettings, suffices: Callable[[News], bool]
     ) -> News:
-        """Start from the incumbent, stop at the first news that suffices, and polish the result."""
+        """Stop at the first news that suffices, and polish the result."""
         first_stage, best = self.master.first_stage, self._tally.commitment
-        settings = replace(settings, start=self._completed(best), seed=self._options.seed)
-        first_stage.limit_commitment(lower, upper)
+        settings = replace(settings, seed=self._options.seed)
+        first_stage.limit_commitment(np.maximum(lower, self.lower), np.minimum(upper, self.upper))
         solve = IntegerSolve(self.master.snapshot(), first_stage.integers, settings, self._stop)
         with solve:
             stream = self._tally.timed("master", solve)
@@ -178,21 +182,26 @@ class TunedSearch(Search):
         return news
 
     def _branch(self, solves: int) -> None:
-        """Grow our own tree for a while. Go on with it if it beats the solver's cutting planes."""
-        loop = self._loop
-        twin = Master(loop.problem, loop.book, self.form)
-        twin.first_stage.flows.tie(self.master.first_stage.flows.tied)
-        sets = unit_sets(loop.problem, twin.first_stage.units, self._tuning.counts)
-        with ThreadPoolExecutor(1) as executor:
-            helper = executor if self._cores > 1 else None
-            tree = Tree(loop, (self.master, twin), sets, self._polish, self._cut, helper)
+        """Grow our own tree in turns, unless the solver's cutting planes prove to be better."""
+        loop, tally, master = self._loop, self._tally, self.master
+        sets = unit_sets(loop.problem, master.first_stage.units, self._tuning.counts)
+        counts = Counts(master.first_stage, sets, self._tuning.starts)
+        is_small, has_beaten_solver, before = solves >= _AMPLE_SOLVES, False, tally.bound
+        turn = solves if is_small else min(solves, _TURN)
+        with ThreadPoolExecutor(self._cores) as threads:
+            brancher = Brancher(master, counts, threads)
+            tree = Tree(loop, brancher, self._polish, self._cut, dives=is_small)
             tree.plant(self.lower, self.upper)
-            if not tree.grow(solves) or self._search_everywhere(node_limit=1) > tree.bound:
-                return
-            while tree.grow(max(solves, tree.solves // 2)):
-                self._search_near(tree.most_promising)
+            while tree.grow(max(turn, tree.solves // 3)):
+                self._search_near(tree.most_promising())
+                is_brisk = tree.bound - before >= _BRISK * (tally.target - before)
+                if not (is_brisk or has_beaten_solver or tally.is_settled):
+                    if self._search_everywhere(node_limit=1) > tree.bound:
+                        return
+                    has_beaten_solver = True
+                before = tree.bound
 
-    def _cut(self, solution: Solution) -> bool:
+    def _cut(self, solution: LpSolution) -> bool:
         """One pass at a node. Says whether the master was so far off that another is due."""
         loop, allowed = self._loop, self._gap / 2 * abs(solution.objective)
         if loop.may_forget and self._tuning.idle_solves:

@@ -9,8 +9,8 @@ class Tuning:
     sketch: bool = True  # take the first cuts from a master without starts and ramps
     rough_sample: int | None = 16  # scenarios balanced in a pass for the sketch; None: all
     fine_sample: int | None = 64  # ... and in the other passes that prove no schedule's cost
-    halfway: bool = True  # cut between the master's solution and the best point so far
     idle_solves: int | None = 3  # drop a cut of the relaxation after so many duals of 0
     neighbourhood: bool = True  # first search only what the relaxation leaves undecided
     counts: bool = True  # branch on how many of some like units are on
+    starts: bool = True  # ... and on how often they start
     tree_work: int = 5_000_000  # linear solves times master rows, before a solver's tree takes over

@@ -58,8 +58,8 @@ def families(seed=0, periods=3, scenarios=4):
         random.uniform(15, 65, (periods, 3)),
         [large | {"bus": bus} for bus in (0, 0, 1)] + [small | {"bus": bus} for bus in (1, 2, 2)],
         lines=TRIANGLE,
-        farms=[{"bus": 1, "capacity": 40}],
-        wind=random.uniform(0, 40, (scenarios, periods, 1)),
+        farms=[{"bus": 1, "capacity": 40}] if scenarios else [],
+        wind=random.uniform(0, 40, (scenarios, periods, 1)) if scenarios else None,
         shed_cost=150.0,
     )
 

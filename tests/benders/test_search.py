@@ -6,13 +6,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from sucx.benders.branching import Brancher, unit_sets
-from sucx.benders.period_subproblems import PeriodSubproblems
+from sucx.backends import open_solver
+from sucx.backends.base import Basis
+from sucx.benders.branching import Brancher, Start
+from sucx.benders.counts import Counts, unit_sets
+from sucx.benders.neighbourhood import roundings, widened
+from sucx.benders.period_subproblems import PeriodSubproblems, shrinking_parts
 from sucx.benders.problem import Problem
 from sucx.benders.scenario_subproblems import ScenarioSubproblems
 from sucx.benders.tally import STALLED
 from sucx.benders.tuned_search import TunedSearch
 from sucx.benders.tuning import Tuning
+from sucx.model.balancing import BATCH_SIZE
+from sucx.model.first_stage import FirstStage
+from sucx.model.program import Program
 from sucx.model.units import Units
 from sucx.options import Options
 from tests.benders.examples import (
@@ -32,10 +39,10 @@ SWITCHES = {
     "sketch": False,
     "rough_sample": None,
     "fine_sample": None,
-    "halfway": False,
     "idle_solves": None,
     "neighbourhood": False,
     "counts": False,
+    "starts": False,
     "tree_work": 0,
 }
 
@@ -79,12 +86,12 @@ def test_even_a_sample_of_one_proves_only_what_is_true():
 
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_each_switch_off(monkeypatch, switch):
-    nearby = spy(monkeypatch, TunedSearch, "_search_near")
+    solves = spy(monkeypatch, TunedSearch, "_solve_integer")
     case, sampling = families(), Tuning(rough_sample=1, fine_sample=1, tree_work=50_000)
     outcome = solve(case, tuning=replace(sampling, **{switch: SWITCHES[switch]}))
     assert_optimal(outcome, optimum(case))
     assert ("sketch" in phases(outcome)) == (switch != "sketch")
-    assert bool(nearby) == (switch != "neighbourhood")
+    assert any((lower == upper).any() for lower, upper, *_ in solves) == (switch != "neighbourhood")
 
 
 def test_sets_are_single_units_and_then_like_units_that_lie_close():
@@ -100,12 +107,12 @@ def test_sets_are_single_units_and_then_like_units_that_lie_close():
     "risk", [{}, {"cvar_weight": 0.6, "cvar_level": 0.5}], ids=["mean", "cvar"]
 )
 def test_the_tree_branches_on_counts(monkeypatch, risk):
-    calls = spy(monkeypatch, Brancher, "limit")
+    calls = spy(monkeypatch, Brancher, "_copy")
     case = families()
     outcome = solve(case, tuning=Tuning(neighbourhood=False), **risk)
     assert_optimal(outcome, optimum(case, **risk))
     assert "branching" in phases(outcome)
-    assert any(limits[0, :, len(case.generators) :].any() for (limits,) in calls)
+    assert any(limits[0, :, len(case.generators) :].any() for limits, _ in calls)
 
 
 @pytest.mark.parametrize("seed", [5, 7])
@@ -176,3 +183,69 @@ def test_a_loop_that_cannot_progress_says_so(monkeypatch, plain):
     assert (outcome.status, outcome.message) == ("heuristic", STALLED)
     assert_valid_bounds(outcome, optimum(case))
     assert max(Counter(line.phase for line in outcome.iterations).values()) < 100
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tree_cuts_while_cvar_adds_columns_to_the_master(seed):
+    """One lane's cuts can widen the master under the other lane's solution."""
+    case = families(seed, periods=3, scenarios=12)
+    outcome = solve(case, cvar_weight=0.5, cvar_level=0.7)
+    assert_optimal(outcome, optimum(case, 0.5, 0.7))
+    assert "branching" in phases(outcome)
+
+
+@pytest.mark.parametrize("tuning", [Tuning(), Tuning(tree_work=2000)], ids=["dives", "turns"])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_tree_solves_a_deterministic_case(monkeypatch, seed, tuning):
+    branches = spy(monkeypatch, Brancher, "solve")
+    case = families(seed, periods=6, scenarios=0)
+    assert_optimal(solve(case, tuning=tuning), optimum(case))
+    assert branches
+
+
+def test_a_branch_bounds_a_whole_family_in_the_middle_of_a_spell():
+    case = families(periods=5)
+    problem = Problem(case, Options(), np.zeros((case.periods, len(case.scenarios)), dtype=int))
+    sets = unit_sets(problem, Units(case), True)
+    counts = Counts(FirstStage(Program(open_solver("highs")), case, problem.network), sets, True)
+
+    def offered(on):
+        values = np.vstack([on, np.zeros(6)]) @ sets
+        periods, chosen = np.unravel_index(counts.candidates(values), values.shape)
+        return [
+            (t, tuple(np.flatnonzero(sets[:, s]))) for t, s in zip(periods, chosen, strict=True)
+        ]
+
+    on = np.zeros((5, 6))
+    on[:3, 0], on[4, 3] = 0.4, 0.9
+    assert offered(on) == [(1, (0, 1, 2)), (4, (3, 4, 5))]
+    on[:3, 2], on[4, 3] = 0.6, 1
+    assert offered(on) == [(1, (2,)), (1, (0, 1))], "the families are whole now"
+
+
+def test_a_start_keeps_its_rows_while_others_come_and_go():
+    basic, at_upper = np.array([True, False]), np.array([False, True])
+    start = Start.of(Basis(basic, at_upper, np.array([False, True, True])), np.array([2, 1, -4]))
+    later = start.basis(3, np.array([1, 4, 3, -2, -4]))
+    assert later.binding.tolist() == [True, False, False, False, True]
+    assert later.basic.tolist() == [True, False, False]
+    assert later.at_upper.tolist() == [False, True, False]
+
+
+def test_a_wider_neighbourhood_moves_starts_and_stops_and_frees_quick_units():
+    on = np.zeros((5, 6))
+    on[:, 0] = [0, 0, 1, 1, 1]
+    lower, upper = widened(*roundings(on), Units(families(periods=5)))
+    assert (lower[:, 0].tolist(), upper[:, 0].tolist()) == ([0, 0, 0, 1, 1], [0, 1, 1, 1, 1])
+    assert not upper[:, 1:3].any()
+    assert upper[:, 3:].all()
+
+
+@pytest.mark.parametrize("workers", [1, 2, 7, 300])
+@pytest.mark.parametrize("count", [1, BATCH_SIZE, 24_000, 2_400_001])
+def test_tasks_cover_a_pass_in_whole_batches(count, workers):
+    parts = shrinking_parts(count, workers)
+    assert [part.start for part in parts] == [0] + [part.stop for part in parts[:-1]]
+    assert parts[-1].start < count <= parts[-1].stop
+    assert all(part.stop % BATCH_SIZE == 0 for part in parts)
+    assert len(parts) <= 300

@@ -78,14 +78,11 @@ def test_pglib_opf_differs_from_its_baseline_under_matpower_s_rule_where_congest
     assert 1e-4 < abs(solved(case).objective / 9.3101e4 - 1) < 1e-3
 
 
-OUT_OF_REACH = pytest.mark.xfail(reason="HiGHS has not been seen to prove this day to 1e-3")
-
-
 @slow
 @pytest.mark.parametrize(
     ("name", "gap"),
     [
-        pytest.param("rts_gmlc/2020-01-27", 1e-3, marks=OUT_OF_REACH),
+        ("rts_gmlc/2020-01-27", 1e-3),
         ("rts_gmlc/2020-07-06", 1e-3),
         ("ca/2014-09-01_reserves_3", 1e-2),
     ],
