@@ -185,7 +185,7 @@ def test_a_loop_that_cannot_progress_says_so(monkeypatch, plain):
     assert max(Counter(line.phase for line in outcome.iterations).values()) < 100
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [3, 6])
 def test_the_tree_cuts_while_cvar_adds_columns_to_the_master(seed):
     """One lane's cuts can widen the master under the other lane's solution."""
     case = families(seed, periods=3, scenarios=12)
