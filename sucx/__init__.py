@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from sucx.result import Result
     from sucx.scenarios import generate_scenarios, reduce_scenarios, scenarios_from_history
     from sucx.stopping import Stop
-    from sucx.studies.api import sweep
+    from sucx.sweep_api import sweep
 
 __all__ = [
     "Case",
@@ -95,7 +95,7 @@ _HOMES = {
     "result": ("Result",),
     "scenarios": ("generate_scenarios", "reduce_scenarios", "scenarios_from_history"),
     "stopping": ("Stop",),
-    "studies.api": ("sweep",),
+    "sweep_api": ("sweep",),
 }
 
 

@@ -49,7 +49,7 @@ def command(
 
     with Interrupts(insist=quit_at_once) as interrupts:
         from sucx.reporting.subjects import StudyReport
-        from sucx.studies.api import sweep_study
+        from sucx.sweep_api import sweep_study
 
         result = sweep_study(study, db, overrides, workers, scheduler, not quiet, interrupts.stop)
     report = StudyReport(result)
