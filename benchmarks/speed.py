@@ -52,9 +52,13 @@ def baselines(draws: Draws) -> None:
 
 def scaling(draws: Draws) -> None:
     tables.header("RTS-96 scenarios", "s", "MB", "End", "Times that of 100")
-    hundred = [default(case, 1e-3) for case in draws.of("rts96")]
-    for count in (100, 1000, 10_000):
-        runs = [default(case, 1e-3) for case in draws.of("rts96", count)]
+    counts = (100, 1000, 10_000)
+    # A draw's three sizes run one after another, since a machine's speed drifts.
+    by_draw = zip(*(draws.of("rts96", count) for count in counts), strict=True)
+    measured = [[run(case, 1e-3, TEN_MINUTES) for case in cases] for cases in by_draw]
+    hundred = [draw[0] for draw in measured]
+    for size, count in enumerate(counts):
+        runs = [draw[size] for draw in measured]
         ratio = tables.ratios(runs, hundred, "most")
         tables.row(
             f"{count:,}", tables.seconds(runs), tables.memory(runs), tables.gaps(runs), ratio
