@@ -1,4 +1,4 @@
-"""The commitments near a fractional one, as bounds [period, unit] (Berthold 2014)."""
+"""The commitments near a fractional one, as bounds [period, unit]."""
 
 import numpy as np
 

@@ -66,7 +66,8 @@ class TunedSearch(Search):
         # On a small master the tree's first dive finds a schedule sooner.
         tree_solves = tuning.tree_work // self.master.row_count
         if tree_solves < _AMPLE_SOLVES:
-            self._search_near(relaxed.values[self.master.first_stage.on_columns])
+            on = relaxed.values[self.master.first_stage.on_columns]
+            self._search_near(on, is_first=tally.incumbent is None)
         if tree_solves and not tally.is_settled:
             self._branch(tree_solves)
         self._prove()
@@ -121,14 +122,14 @@ class TunedSearch(Search):
         if converge(self._loop, self.master, phase) and self._loop.estimates(self._sample):
             converge(self._loop, self.master, replace(phase, sample=None))
 
-    def _search_near(self, on: Floats) -> None:
+    def _search_near(self, on: Floats, is_first: bool = False) -> None:
         """Look for a better schedule among the roundings of a fractional commitment."""
-        tally, is_first = self._tally, self._tally.incumbent is None
+        tally = self._tally
         if not self._tuning.neighbourhood or tally.is_settled:
             return
         lower, upper = roundings(on)
         # With no wind to schedule, whole units must meet the load, which roundings do poorly.
-        if self._is_deterministic and not is_first:
+        if not is_first and (self._is_deterministic or tally.incumbent is None):
             lower, upper = widened(lower, upper, self.master.first_stage.units)
         settings = MipSettings(
             self._gap / (3 if is_first else 5),
