@@ -95,7 +95,8 @@ def test_a_time_limit_with_no_schedule_exits_with_4_and_resumes_without_it():
 
 
 def test_resume_tightens_a_gap_and_leaves_a_settled_run_alone():
-    loose = answer("run", *MEDIUM, "--gap", 0.5)
+    case = ("rts24", "--scenarios", 10, "--periods", 6)  # its first schedule leaves a gap
+    loose = answer("run", *case, "--gap", 0.5)
     assert loose["gap"] > 1e-6
     assert answer("resume", 1) == loose
     stopped = answer("resume", 1, "--gap", 1e-6, "--time-limit", 0)
@@ -105,7 +106,7 @@ def test_resume_tightens_a_gap_and_leaves_a_settled_run_alone():
     tight = answer("resume", 1)
     assert tight["gap"] <= 1e-6
     assert tight["seconds"] > loose["seconds"]
-    assert tight["objective"] == pytest.approx(answer("run", *MEDIUM, "--gap", 1e-6)["objective"])
+    assert tight["objective"] == pytest.approx(answer("run", *case, "--gap", 1e-6)["objective"])
     stored = query("experiments.db", "SELECT iteration FROM iterations WHERE run_id = 1")
     assert stored == [(number + 1,) for number in range(tight["iterations"])]
 
