@@ -194,6 +194,8 @@ class TunedSearch(Search):
             tree = Tree(loop, brancher, self._polish, self._cut, dives=is_small)
             tree.plant(self.lower, self.upper)
             while tree.grow(max(turn, tree.solves // 3)):
+                if tally.bound_has_leapt:
+                    loop.record("bound", master, tally.commitment)
                 self._search_near(tree.most_promising())
                 is_brisk = tree.bound - before >= _BRISK * (tally.target - before)
                 if not (is_brisk or has_beaten_solver or tally.is_settled):
