@@ -7,6 +7,7 @@ import pytest
 ROOT = Path(__file__).parent.parent
 SMALL = ROOT / "tests" / "cases"
 ADDITIONS = SMALL / "additions"
+FAULTS = SMALL / "faults"
 SHARED = ROOT.parent / "shared"
 
 # None marks the infeasible case.

@@ -1,12 +1,16 @@
 """Small seeded cases that mix every part of the model with awkward but legal data."""
 
 import os
+import warnings
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 import pytest
 
+from sucx.case import CaseWarning, case_from_tables, case_to_tables
 from sucx.case.case import FREE
+from sucx.case.schema import SETTINGS, TABLES
 from tests.builders import make_case
 from tests.reference import solve_reference
 
@@ -68,6 +72,48 @@ def random_case(seed, recourse="reserves"):
         shed_cost=float(dice.pick(40, 200, 500, 1000)),
         **parts,
     )
+
+
+def with_a_slack_unit(case, seed, p_max=None):
+    """The first unit becomes an import "without limit", which is dear to switch on."""
+    dice, units = Dice([seed, 3]), case.generators
+    huge = dice.pick(1e5, 2e6, 1e7, 1e9)
+    changes = {
+        "p_max": p_max or huge,
+        "reserve_up_max": dice.pick(0, huge, np.inf),
+        "reserve_down_max": dice.pick(huge, np.inf),
+        "reserve_up_cost": dice.between(0, 5),
+        "startup_cost": dice.between(100, 5000),
+        "no_load_cost": dice.between(0, 300),
+    }
+    columns = {name: np.append(value, getattr(units, name)[1:]) for name, value in changes.items()}
+    products, series = case.reserve_products, case.generator_series
+    unset = np.where(series.generator == 0, np.nan, 1)
+    return replace(
+        case,
+        generators=replace(units, **{name: 1.0 * each for name, each in columns.items()}),
+        generator_series=replace(series, p_max=series.p_max * unset),
+        cost_curves={unit: curve for unit, curve in case.cost_curves.items() if unit},
+        reserve_products=replace(products, offer_price=np.abs(products.offer_price)),
+    )
+
+
+def rescaled(case, megawatts, dollars):
+    """The same problem in other units, so its optimum is `megawatts * dollars` times as large."""
+    tables, money = case_to_tables(case), megawatts * dollars
+    factors = {"MW": megawatts, "MW/h": megawatts, "MWh": megawatts, "$/MWh": dollars}
+    factors |= {"$": money, "$/h": money}
+    for setting in SETTINGS:
+        if setting.name in tables and setting.unit in factors:
+            tables[setting.name] *= factors[setting.unit]
+    for name in TABLES.keys() & tables.keys():
+        fields, frame = {field.name: field for field in TABLES[name].fields}, tables[name]
+        frame.attrs.clear()
+        for column in frame:
+            if factor := factors.get(fields.get(column, TABLES[name].series).unit):
+                frame[column] = frame[column] * factor
+    with warnings.catch_warnings(action="ignore", category=CaseWarning):
+        return case_from_tables(**tables)
 
 
 @cache

@@ -367,7 +367,7 @@ def _period(model, case, t, x, s):
         injection[bus] -= load
         if s is not None:
             injection[bus] += (shed := model.variable(0, max(load, 0)))
-            cost += case.shed_cost * shed
+            cost += _shedding(model, case, shed)
         if s is not None and case.surplus_cost < INF:
             injection[bus] -= (surplus := model.variable())
             cost += case.surplus_cost * surplus
@@ -392,6 +392,13 @@ def _requirements(model, case, t, x):
     return cost
 
 
+def _shedding(model, case, shed):
+    if case.shed_cost < INF:
+        return case.shed_cost * shed
+    model.require(shed <= 0)
+    return ZERO
+
+
 def _true_load(case, s, t):
     load = case.load[t].copy()
     load[case.scenarios.load_bus] = case.scenarios.load[s, t]
@@ -406,11 +413,12 @@ def _balancing(model, case, s, t, x, firm, paid):
         model.require(up <= x["reserve_up"][t, g])
         model.require(down <= x["reserve_down"][t, g])
         injection[bus] += up - down
-        cost += units.deploy_up_cost[g] * up - units.deploy_down_cost[g] * down
+        cost += _in_period(case, "deploy_up_cost", g, t + 1) * up
+        cost -= _in_period(case, "deploy_down_cost", g, t + 1) * down
     for bus, wind in zip(case.farms.bus, scenarios.wind[s, t], strict=True):
         injection[bus] += wind - model.variable(0, wind)
     for bus, load in enumerate(_true_load(case, s, t)):
         shed = model.variable(0, max(load, 0))
         injection[bus] += shed - load
-        cost += case.shed_cost * shed
+        cost += _shedding(model, case, shed)
     return case.period_hours * (cost + _network(model, case, injection, paid)[2])

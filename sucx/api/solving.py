@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from sucx.api.output import RUN_FILES
 from sucx.api.progress import show_progress
 from sucx.api.result import Result
-from sucx.backends import open_solver
+from sucx.backends import open_solver, unused_settings
 from sucx.case import Case, check_case, cut_down, load_case
 from sucx.common.paths import user_path
 from sucx.common.signals import Interrupts
@@ -158,6 +158,12 @@ def _check_ahead(options: Options, out: PathLike | None) -> None:
     if out is not None:
         RUN_FILES.check(user_path(out))
     open_solver(options.solver)  # a missing licence should leave no failed run behind
+    if unused := unused_settings(options.solver):
+        log.warning(
+            "Warning: gurobi.env sets %s. That is not used, since a search needs each of its "
+            "many solves to finish. Give sucx a time limit or a gap instead.",
+            ", ".join(unused),
+        )
 
 
 def _is_settled(earlier: Result, options: Options) -> bool:

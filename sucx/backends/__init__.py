@@ -17,6 +17,7 @@ __all__ = [
     "is_licensed",
     "open_solver",
     "solver_version",
+    "unused_settings",
 ]
 
 SOLVERS = ("highs", "gurobi")
@@ -30,6 +31,11 @@ def open_solver(name: str, threads: int = 1) -> Solver:
 def is_licensed(name: str) -> bool:
     """Whether each process that uses the solver may take a licence."""
     return name == "gurobi"
+
+
+def unused_settings(name: str) -> list[str]:
+    """Those of the solver's own settings file that the open solvers do not heed."""
+    return _backend(name).unused_settings()
 
 
 def solver_version(name: str) -> str:

@@ -21,6 +21,7 @@ class LpSolution:
 
     `column_duals = cost - A' row_duals`, so a row at its lower bound has a dual of 0 or more.
     For an infeasible model only `ray` is set, if it was asked for. It has the signs of a row dual.
+    Infeasibility has been checked by a ray, or confirmed by a careful solve from a cold start.
     A model with nothing below the cutoff may count as infeasible.
     """
 

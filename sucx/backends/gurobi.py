@@ -9,10 +9,11 @@ import numpy as np
 from scipy.sparse import csr_array, vstack
 
 from sucx.backends.base import Basis, LpSolution, MipSettings, MipSolution, Solver
-from sucx.backends.checks import finite_numbers, indices, numbers, numerical_failure
+from sucx.backends.checks import finite_numbers, indices, numbers
 from sucx.backends.gurobi_mip import CAREFUL, GRB, solve_mip
 from sucx.backends.gurobi_model import GurobiModel, Program
-from sucx.backends.gurobi_session import Environment, gurobipy
+from sucx.backends.gurobi_session import Environment, failure, gurobipy
+from sucx.backends.proofs import proves_infeasible
 from sucx.backends.search import infeasible_lp, solve_without_integers
 from sucx.common.arrays import Floats, Ints
 from sucx.common.stopping import Stop, Stopped
@@ -24,6 +25,10 @@ def open_solver(threads: int) -> Solver:
     with environment.turn():
         environment.native()  # a missing licence is reported before any work is done
     return GurobiSolver(environment, Program(), threads)
+
+
+def unused_settings() -> list[str]:
+    return tenancy().resource(Environment).overruled
 
 
 def version() -> str:
@@ -109,24 +114,29 @@ class GurobiSolver(Solver):
     def solve_lp(
         self, stop: Stop, *, want_ray: bool = False, cutoff: float = math.inf
     ) -> LpSolution:
-        options = {"InfUnbdInfo": int(want_ray), "Cutoff": cutoff}
+        """The cutoff is not used, since Gurobi gives no proof that it was reached."""
         with self._environment.turn():
             for retry in ({}, CAREFUL):
                 stop.check()
                 warm = self._current()
-                for name, value in (options | retry).items():
+                for name, value in ({"InfUnbdInfo": 1} | retry).items():
                     warm.model.setParam(name, value)
                 if not self._environment.optimize(warm.model, stop):
                     raise Stopped(stop.reason)
                 if (status := warm.model.Status) == GRB.OPTIMAL:
                     return self._optimum(warm)
-                if status == GRB.CUTOFF:
-                    return infeasible_lp()
                 if status == GRB.INFEASIBLE:
-                    return infeasible_lp(-warm.row_attribute("FarkasDual") if want_ray else None)
+                    ray = -warm.row_attribute("FarkasDual")
+                    if retry or self._proves(ray):
+                        return infeasible_lp(ray if want_ray else None)
                 stop.check()
                 self._warm = None
-        raise numerical_failure("Gurobi", "a linear program", status)
+        raise failure("a linear program", status)
+
+    def _proves(self, ray: Floats) -> bool:
+        own = self._program
+        rows, columns = (own.row_lower, own.row_upper), (own.lower, own.upper)
+        return proves_infeasible(ray, own.matrix, rows, columns)
 
     def _change(self, positions: Ints, **changes: Floats) -> None:
         arrays = {name: getattr(self._program, name).copy() for name in changes}

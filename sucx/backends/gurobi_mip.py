@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from sucx.backends.base import MipSettings, MipSolution
-from sucx.backends.checks import finite_numbers, numerical_failure
-from sucx.backends.gurobi_session import Environment, gurobipy
+from sucx.backends.checks import finite_numbers
+from sucx.backends.gurobi_session import Environment, failure, gurobipy
 from sucx.backends.search import Ending, Search
 from sucx.common.arrays import Ints
 from sucx.common.stopping import Stop
@@ -51,13 +51,13 @@ def solve_mip(
             return search.conclude("stopped")
         with model:
             status = model.Status
-            if (ending := ENDINGS.get(status)) is not None:
+            if (ending := ENDINGS.get(status)) is not None and (retry or search.accepts(ending)):
                 if model.SolCount:
                     search.found(model.ObjVal, np.array(model.getAttr("X")))
                 if ending != "infeasible":
                     search.proved(_bound(getattr(model, "ObjBound", -np.inf)))
                 return search.conclude(ending)
-    raise numerical_failure("Gurobi", "an integer program", status)
+    raise failure("an integer program", status)
 
 
 def _prepare(linear: Any, integers: Ints, settings: MipSettings, options: dict[str, Any]) -> Any:

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from sucx.backends.background import run_stoppably
+from sucx.backends.checks import numerical_failure
 from sucx.common.stopping import Stop
 from sucx.errors import SolveError, SolverUnavailableError
 
@@ -21,7 +22,17 @@ except ImportError as error:
         "Gurobi is not installed. Run `pip install gurobipy`, or use `--solver highs`."
     ) from error
 
-__all__ = ["Environment", "gurobipy"]
+__all__ = ["Environment", "failure", "gurobipy"]
+
+# A gurobi.env may set these, but a search is thousands of solves that each need their answer.
+OVERRULED = (
+    *("TimeLimit", "WorkLimit", "SolutionLimit", "NodeLimit", "IterationLimit", "BarIterLimit"),
+    *("BestObjStop", "BestBdStop", "Cutoff", "MIPGapAbs", "Crossover", "SolutionTarget"),
+)
+_MEMORY = (
+    "Gurobi ran out of memory. If a gurobi.env sets MemLimit or SoftMemLimit, raise that. "
+    "Otherwise use fewer scenarios or workers."
+)
 
 # Linear solves come in bursts, so a search that has given way waits for this much quiet.
 QUIET_SECONDS = 0.02
@@ -39,6 +50,7 @@ class Environment:
         self._turn = threading.Lock()
         self._waiting: set[int] = set()  # threads
         self._last_turn = 0.0
+        self.overruled: list[str] = []
 
     def __del__(self) -> None:
         self._dispose()
@@ -65,6 +77,7 @@ class Environment:
                     f"Gurobi has no usable licence ({error}). "
                     "Point GRB_LICENSE_FILE at a valid one, or use `--solver highs`."
                 ) from error
+            self._overrule_settings()
         return self._native
 
     def new_model(self, owner: object) -> Any:
@@ -102,6 +115,13 @@ class Environment:
         with self.turn():
             self._dispose()
 
+    def _overrule_settings(self) -> None:
+        with gurobipy.Model(env=self._native) as model:
+            found = {name: model.getParamInfo(name) for name in OVERRULED}
+        self.overruled = [name for name, info in found.items() if info[2] != info[-1]]
+        for name in self.overruled:
+            self._native.setParam(name, found[name][-1])
+
     def _give_way(self) -> None:
         self._turn.release()
         while (
@@ -119,6 +139,12 @@ class Environment:
             self._native = None
 
 
+def failure(model: str, status: int) -> SolveError:
+    if status == gurobipy.GRB.MEM_LIMIT:
+        return SolveError(_MEMORY)
+    return numerical_failure("Gurobi", model, status)
+
+
 @contextmanager
 def _plain_errors() -> Iterator[None]:
     try:
@@ -129,4 +155,6 @@ def _plain_errors() -> Iterator[None]:
                 "This model is too large for the size-limited Gurobi licence, which allows 2,000 "
                 "rows or columns. Use a full licence, or `--solver highs`."
             ) from error
+        if error.errno == gurobipy.GRB.Error.OUT_OF_MEMORY:
+            raise SolveError(_MEMORY) from error
         raise SolveError(f"Gurobi failed: {error}. Try `--solver highs`.") from error

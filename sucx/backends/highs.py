@@ -3,24 +3,22 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING
 
 import highspy
 import numpy as np
 from highspy import HighsModelStatus as Status
+from scipy.sparse import csr_array
 
 from sucx.backends.background import run_stoppably
 from sucx.backends.base import Basis, LpSolution, MipSettings, MipSolution, Solver
 from sucx.backends.checks import finite_numbers, indices, numbers, numerical_failure
 from sucx.backends.highs_mip import new_highs, require, solve_mip
 from sucx.backends.highs_scheduler import Scheduler
+from sucx.backends.proofs import proves_infeasible
 from sucx.backends.search import infeasible_lp, solve_without_integers
 from sucx.common.arrays import Floats, Ints
 from sucx.common.stopping import Stop
 from sucx.common.tenancy import tenancy
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
 
 # A small model is solved on the caller's thread, which is cheapest, but only for so long.
 INLINE_NONZEROS = 50_000
@@ -39,6 +37,10 @@ _PLACES = np.array([_Place.kLower, _Place.kBasic, _Place.kUpper], dtype=object)
 
 def open_solver(threads: int) -> Solver:
     return HighsSolver(tenancy().resource(Scheduler))  # its simplex gains nothing from threads
+
+
+def unused_settings() -> list[str]:
+    return []
 
 
 def version() -> str:
@@ -114,10 +116,11 @@ class HighsSolver(Solver):
     def basis(self) -> Basis:
         # From arrays, because the basis itself comes as one Python object for each entry.
         highs, columns = self._highs, np.arange(self.column_count, dtype=np.int32)
-        members = highs.getBasicVariables()[1]  # row r is -1 - r
+        # Row r is -1 - r. HiGHS crashes if it is asked for those of a model without entries.
+        members = highs.getBasicVariables()[1] if highs.getNumNz() else ~np.arange(self.row_count)
         basic, binding = np.zeros(len(columns), dtype=bool), np.ones(self.row_count, dtype=bool)
         basic[members[members >= 0]], binding[-1 - members[members < 0]] = True, False
-        upper = highs.getCols(len(columns), columns)[4]
+        upper = highs.getCols(len(columns), columns)[4][: len(columns)]
         return Basis(basic, ~basic & (np.array(highs.getSolution().col_value) >= upper), binding)
 
     def start_from(self, basis: Basis) -> None:
@@ -135,14 +138,14 @@ class HighsSolver(Solver):
         self, stop: Stop, *, want_ray: bool = False, cutoff: float = math.inf
     ) -> LpSolution:
         self._highs.setOptionValue("objective_bound", float(cutoff))
-        if (solution := self._attempt(stop, want_ray)) is not None:
+        if (solution := self._attempt(stop, want_ray, is_careful=False)) is not None:
             return solution
         for options in RETRIES:
             self._highs = new_highs(self._highs.getLp())
             usual = {name: self._highs.getOptionValue(name)[1] for name in options}
             try:
                 self._set_options(options)
-                solution = self._attempt(stop, want_ray)
+                solution = self._attempt(stop, want_ray, is_careful=True)
             finally:
                 self._set_options(usual)
             if solution is not None:
@@ -154,8 +157,8 @@ class HighsSolver(Solver):
         for name, value in options.items():
             self._highs.setOptionValue(name, value)
 
-    def _attempt(self, stop: Stop, want_ray: bool) -> LpSolution | None:
-        """None after a numerical failure."""
+    def _attempt(self, stop: Stop, want_ray: bool, is_careful: bool) -> LpSolution | None:
+        """None after a numerical failure. Only a careful solve's "infeasible" needs no proof."""
         status = self._run(stop)
         highs = self._highs
         if status == Status.kOptimal:
@@ -169,16 +172,31 @@ class HighsSolver(Solver):
                 column_duals=np.array(solution.col_dual),
             )
         if status == Status.kModelEmpty:
-            return self._solve_without_columns(want_ray)
+            rows = np.zeros(self.row_count)
+            nothing = LpSolution(True, 0.0, np.empty(0), rows, rows.copy(), np.empty(0))
+            return self._solve_without_entries(want_ray) or nothing
         if status == Status.kObjectiveBound:
             return infeasible_lp()
         if status != Status.kInfeasible:
             return None
-        if not want_ray:
+        if is_careful and not want_ray:
             return infeasible_lp()
         if not highs.getDualRayExist()[1]:
-            return self._ray_without_simplex()
-        return infeasible_lp(np.array(highs.getDualRay()[2]))
+            return self._solve_without_entries(want_ray)
+        ray = np.array(highs.getDualRay()[2])
+        return infeasible_lp(ray if want_ray else None) if is_careful or self._proves(ray) else None
+
+    def _proves(self, ray: Floats) -> bool:
+        highs, rows = self._highs, indices(np.flatnonzero(ray))
+        if not len(rows):
+            return False
+        columns = np.arange(self.column_count, dtype=np.int32)
+        _, _, lower, upper, count = highs.getRows(len(rows), rows)
+        _, starts, positions, values = highs.getRowsEntries(len(rows), rows)
+        entries = values[:count], positions[:count], np.append(starts, count)
+        matrix = csr_array(entries, shape=(len(rows), len(columns)))
+        _, _, _, least, most, _ = highs.getCols(len(columns), columns)
+        return proves_infeasible(ray[rows], matrix, (lower, upper), (least, most))
 
     def _run(self, stop: Stop) -> Status:
         stop.check()
@@ -200,17 +218,10 @@ class HighsSolver(Solver):
         stop.check()
         return highs.getModelStatus()
 
-    def _ray_without_simplex(self) -> LpSolution | None:
+    def _solve_without_entries(self, want_ray: bool) -> LpSolution | None:
         """HiGHS has no ray where it sees at a glance that an empty row cannot hold."""
-        model = self._highs.getLp()
-        if len(model.a_matrix_.value_):
+        if self._highs.getNumNz():
             return None
+        model = self._highs.getLp()
         ray = (np.array(model.row_lower_) > 0) - 1.0 * (np.array(model.row_upper_) < 0)
-        return infeasible_lp(ray)
-
-    def _solve_without_columns(self, want_ray: bool) -> LpSolution:
-        proof = self._ray_without_simplex()
-        if proof is not None and proof.ray is not None and proof.ray.any():
-            return proof if want_ray else infeasible_lp()
-        rows = np.zeros(self.row_count)
-        return LpSolution(True, 0.0, np.empty(0), rows, rows.copy(), np.empty(0))
+        return infeasible_lp(ray if want_ray else None) if ray.any() else None

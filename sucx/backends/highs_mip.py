@@ -73,7 +73,7 @@ def solve_mip(
         if not _run(highs, search, stop):
             return search.conclude("stopped")
         status = highs.getModelStatus()
-        if (ending := ENDINGS.get(status)) is not None:
+        if (ending := ENDINGS.get(status)) is not None and (retry or search.accepts(ending)):
             info = highs.getInfo()
             if info.primal_solution_status == highspy.kSolutionStatusFeasible:
                 search.found(info.objective_function_value, np.array(highs.getSolution().col_value))

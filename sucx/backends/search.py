@@ -31,6 +31,10 @@ class Search:
     def is_over(self) -> bool:
         return self._concluded or self._error is not None
 
+    def accepts(self, ending: Ending) -> bool:
+        """An "infeasible" that would become a bound must come from a careful solve."""
+        return ending != "infeasible" or not self._settings.proves
+
     def found(self, objective: float, values: Floats) -> None:
         with self._lock:
             if self._concluded or objective >= self._objective:

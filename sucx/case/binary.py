@@ -6,7 +6,8 @@ The index is JSON: settings, names, and each array's path, type and shape. The a
 that order, little-endian and row by row. The checksum covers all that precedes it.
 
 Version 2 adds the settings and parts of format 2, and the labels. It holds only those that a case
-uses, and a case that uses none is written as version 1, so that it keeps its hash.
+uses, and a case that uses none is written as version 1, so that it keeps its hash. Version 3
+is to format 3 what version 2 is to format 2.
 """
 
 from __future__ import annotations
@@ -16,13 +17,13 @@ import json
 import math
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any, get_type_hints
 
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.case.parts import OPTIONAL, is_unused
+from sucx.case.parts import DEPLOYMENT, OPTIONAL, is_unused
 from sucx.case.schema import NEWER_SETTINGS
 from sucx.case.shapes import (
     GROUPS,
@@ -37,7 +38,7 @@ from sucx.case.writing.export import settings_of
 from sucx.errors import InputError
 
 _MAGIC = b"SUCXCASE"
-_VERSIONS = (1, 2)
+_VERSIONS = (1, 2, 3)
 _HEAD = struct.Struct("<8sIQ")
 _CHECKSUM = struct.Struct("<I")
 _NAMELESS = "generator_series"
@@ -45,7 +46,7 @@ _TYPES = {"fi": "<f8", "i": "<i8", "b": "|b1"}
 
 
 def case_to_bytes(case: Case) -> bytes:
-    parts = list(_parts(case))
+    parts = list(_parts(case, case.defaulted))
     checksum = 0
     for part in parts:
         checksum = zlib.crc32(part, checksum)
@@ -53,9 +54,9 @@ def case_to_bytes(case: Case) -> bytes:
 
 
 def content_hash(case: Case) -> str:
-    """SHA-256, in hex, of all that a case holds. It is the same on every machine."""
+    """SHA-256, in hex, of all but `defaulted`. It is the same on every machine."""
     digest = hashlib.sha256()
-    for part in _parts(case):
+    for part in _parts(case, {}):
         digest.update(part)
     return digest.hexdigest()
 
@@ -88,7 +89,7 @@ def _damaged(cause: str) -> InputError:
     return InputError(f"The stored case is damaged: {cause}. Run the case from its files again.")
 
 
-def _parts(case: Case) -> Iterator[bytes | memoryview]:
+def _parts(case: Case, defaulted: Mapping[str, frozenset[str]]) -> Iterator[bytes | memoryview]:
     lacking = {group for group in NEWER_GROUPS if not len(getattr(case, group))}
     named = [group for group in (*GROUPS, *NEWER_GROUPS) if group not in {*lacking, _NAMELESS}]
     arrays: dict[str, np.ndarray] = {}
@@ -96,7 +97,7 @@ def _parts(case: Case) -> Iterator[bytes | memoryview]:
     is_newer = has_newer_part(case)
     for path, array, _, kinds in expected_arrays(case):
         group, _, column = path.partition(".")
-        if group in lacking or is_unused(column, array):
+        if group in lacking or is_unused(column, array, group):
             continue
         is_newer |= column in OPTIONAL
         if kinds == "O":
@@ -118,8 +119,13 @@ def _parts(case: Case) -> Iterator[bytes | memoryview]:
     settings = {name: value for name, value in settings_of(case).items() if name in NEWER_SETTINGS}
     extras = {"settings": settings, "texts": texts, "timestamps": list(case.timestamps)}
     index |= {key: value for key, value in extras.items() if value}
+    if defaulted:
+        index["defaulted"] = {column: sorted(names) for column, names in defaulted.items()}
+    version = 2 if is_newer or any(extras.values()) else 1
+    if not case.may_shed or any(f"{_NAMELESS}.{column}" in arrays for column in DEPLOYMENT):
+        version = 3
     text = json.dumps(index, sort_keys=True, separators=(",", ":")).encode("ascii")
-    yield _HEAD.pack(_MAGIC, _VERSIONS[is_newer or any(extras.values())], len(text)) + text
+    yield _HEAD.pack(_MAGIC, version, len(text)) + text
     for path in paths:
         yield arrays[path].ravel().view(np.uint8).data
 
@@ -170,5 +176,8 @@ def _assemble(index: dict[str, Any], arrays: dict[str, np.ndarray]) -> Case:
         pinned=arrays["pinned"],
         spinning_requirement=arrays["spinning_requirement"],
         timestamps=tuple(index.get("timestamps", ())),
+        defaulted={
+            key: frozenset(names) for key, names in dict(index.get("defaulted", {})).items()
+        },
         **parts,
     )

@@ -65,6 +65,8 @@ class Case(ReadOnlyArrays):
     reserve_products: ReserveProducts = field(default_factory=lambda: ReserveProducts.none(0))
     generator_series: GeneratorSeries = field(default_factory=lambda: GeneratorSeries.none(0))
     timestamps: tuple[str, ...] = ()  # one for each period, such as "2030-01-31 13:00", or none
+    # "table.column" -> the names of the rows whose cell was left to a default that is derived
+    defaulted: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
 
     def __post_init__(self) -> None:
         # A part that the case lacks still has series, which must be as long as the horizon.
@@ -99,6 +101,18 @@ class Case(ReadOnlyArrays):
     def is_redispatched(self) -> bool:
         """Whether there are scenarios, and each is dispatched anew."""
         return self.recourse == REDISPATCH and not self.is_deterministic
+
+    @property
+    def may_shed(self) -> bool:
+        return bool(np.isfinite(self.shed_cost))
+
+    @property
+    def shed_price(self) -> float:
+        """`shed_cost` as a factor: 0 where nothing may be shed."""
+        return self.shed_cost if self.may_shed else 0.0
+
+    def sheddable(self, load: Floats) -> Floats:
+        return np.maximum(load, 0) * self.may_shed
 
     def by_period(self, column: str) -> Floats:
         """A figure of the units that `generator_series` may change: [period, unit]."""

@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.case.reading.frames import case_from_tables
+from sucx.case.reading.frames import DEFAULTS, case_from_tables
+from sucx.case.reading.suspicions import STALE_DEPLOYMENT, deploys_below_cost
 from sucx.case.schema import TABLES
 from sucx.case.writing.frames import case_to_tables
 from sucx.errors import InputError
-from sucx.tables.problems import listing, quote, suggestion
+from sucx.tables.problems import Findings, listing, quote, suggestion
 
 Tables = dict[str, Any]  # as `case_to_tables` gives them
 
@@ -62,7 +63,19 @@ def change_case(case: Case, values: Mapping[str, Any] | None = None, /, **change
     names = changes.get("without", ())
     for name in names if isinstance(names, list | tuple | set) else [names]:
         _remove(tables, str(name))
-    return case_from_tables(**tables)
+    changed = case_from_tables(**tables)
+    _warn_of_stale_prices(case, changed)
+    return changed
+
+
+def _warn_of_stale_prices(before: Case, after: Case) -> None:
+    def undercutting(case: Case) -> set[str]:
+        return {case.generators.name[unit] for unit in np.nonzero(deploys_below_cost(case))[1]}
+
+    if units := sorted(undercutting(after) - undercutting(before)):
+        findings = Findings()
+        findings.warn("generators", f"for {listing(map(quote, units))}, {STALE_DEPLOYMENT}")
+        findings.deliver()
 
 
 def is_change(key: str) -> bool:
@@ -106,6 +119,9 @@ def _set(tables: Tables, key: str, value: Any) -> None:
     if not isinstance(value, str | Real | None):
         raise InputError(f"{key} takes one value. For a series, edit what case_to_tables gives.")
     _assign(tables[table], names, column, value)
+    # A value that is set is given, even if it is the one that the default had.
+    if noted := tables[table].attrs.get(DEFAULTS, {}):
+        noted[column] = frozenset(cell for cell in noted.get(column, ()) if cell[0] not in names)
     if column in (series := tables.get(_SERIES.get(table, ""), ())):
         _assign(series, names, column, None)  # or the series would override the new value
 

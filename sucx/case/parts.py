@@ -22,10 +22,13 @@ class ReadOnlyArrays:
 
 # The columns that may be left out, with what they then hold. A `carrier` is an array of `str`.
 OPTIONAL: dict[str, Any] = {"carrier": "", "co2": 0.0, "emergency_capacity": np.nan}
+DEPLOYMENT = ("deploy_up_cost", "deploy_down_cost")  # optional in the units' series
 
 
-def is_unused(column: str, values: Any) -> bool:
+def is_unused(column: str, values: Any, part: str = "") -> bool:
     """Whether a column is optional, and says nothing."""
+    if part == "generator_series" and column in DEPLOYMENT:
+        return np.asarray(values).dtype.kind == "f" and bool(np.isnan(values).all())
     if column not in OPTIONAL or np.ndim(values) != 1:
         return False
     if column == "emergency_capacity":
@@ -244,6 +247,14 @@ class GeneratorSeries(ReadOnlyArrays):
     energy_cost: Floats
     startup_ramp: Floats
     shutdown_ramp: Floats  # in the last period on
+    deploy_up_cost: Floats = field(default_factory=_no_numbers)
+    deploy_down_cost: Floats = field(default_factory=_no_numbers)
+
+    def __post_init__(self) -> None:
+        for column in DEPLOYMENT:
+            if is_unused(column, getattr(self, column), "generator_series"):
+                object.__setattr__(self, column, np.full(np.shape(self.p_min), np.nan))
+        super().__post_init__()
 
     def __len__(self) -> int:
         return len(self.generator)

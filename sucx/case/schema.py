@@ -5,7 +5,7 @@ from math import inf
 from sucx.tables.fields import Derived, Field, Kind, TableFormat
 
 FORMAT = 1  # of a case that needs no more
-NEWEST_FORMAT = 2  # of one that a reader of format 1 would take for another problem
+NEWEST_FORMAT = 3  # a case is written in the oldest format whose readers solve the same problem
 NEWER_SETTINGS = (  # those of format 2
     "spinning_limits_shutdown",
     "products_limit_ramp_down",
@@ -22,11 +22,11 @@ BOUND, SHARE, EFFICIENCY = Kind.BOUND, Kind.SHARE, Kind.EFFICIENCY
 
 # fmt: off
 SETTINGS = (
-    Field("format", POSITIVE, "", None, f"The version of the format: {FORMAT} or {NEWEST_FORMAT}"),
+    Field("format", POSITIVE, "", None, f"The version of the format: {FORMAT} to {NEWEST_FORMAT}"),
     Field("name", TEXT, "", Derived("the folder's name"), "Shown in reports"),
     Field("description", TEXT, "", "", "Free text"),
-    Field("shed_cost", NUMBER, "$/MWh", Derived("required if there are scenarios"),
-          "Price of load that is not served"),
+    Field("shed_cost", BOUND, "$/MWh", Derived("required if there are scenarios"),
+          "Price of load that is not served; `inf` allows none"),
     Field("recourse", TEXT, "", "reserves",
           "What a scenario may change: `reserves` or `redispatch`"),
     Field("surplus_cost", LIMIT, "$/MWh", inf,
@@ -107,6 +107,8 @@ GENERATOR_SERIES = TableFormat(
         Field("energy_cost", NUMBER, "$/MWh", _CONSTANT, "Price of scheduled output"),
         Field("startup_ramp", LIMIT, "MW", _CONSTANT, "Greatest output if it is the first on"),
         Field("shutdown_ramp", LIMIT, "MW", _CONSTANT, "Greatest output if it is the last on"),
+        Field("deploy_up_cost", NUMBER, "$/MWh", _CONSTANT, "Paid for up reserve that is used"),
+        Field("deploy_down_cost", NUMBER, "$/MWh", _CONSTANT, "Saved by down reserve that is used"),
     ), key=("name", "period"),
 )
 

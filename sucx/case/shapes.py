@@ -69,6 +69,7 @@ def _shape(case: Case, group: str, column: str) -> tuple[int, ...]:
             ("renewables" | "flexible_loads", "minimum" | "maximum" | "price")
             | ("generator_series", "p_min" | "p_max" | "energy_cost")
             | ("generator_series", "startup_ramp" | "shutdown_ramp")
+            | ("generator_series", "deploy_up_cost" | "deploy_down_cost")
             | (_, "inflow" | "requirement")
         ):
             return periods, count

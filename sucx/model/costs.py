@@ -61,7 +61,7 @@ def dispatch_costs(case: Case, schedule: Schedule, limits: Limits) -> dict[str, 
         shortfall = np.maximum(products.requirement[:, is_soft] - held, 0)
         hourly["product_shortfall"] = products.shortfall_cost[is_soft] * shortfall
     if case.is_redispatched:
-        hourly["shed"] = case.shed_cost * schedule.shed
+        hourly["shed"] = case.shed_price * schedule.shed
         if np.isfinite(case.surplus_cost):
             hourly["surplus"] = case.surplus_cost * schedule.surplus
     return {part: float(case.period_hours * np.sum(cost)) for part, cost in hourly.items()}

@@ -56,7 +56,7 @@ def every_addition():
 
 def assert_same(one, other, where="case"):
     if is_dataclass(one):
-        for field in fields(one):
+        for field in (field for field in fields(one) if field.compare):
             name = field.name
             assert_same(getattr(one, name), getattr(other, name), f"{where}.{name}")
     elif isinstance(one, Mapping):

@@ -96,4 +96,5 @@ def _loosened(case: Case) -> Case:
         reserve_products=replace(products, shortfall_cost=free(products.shortfall_cost)),
         spinning_shortfall_cost=float(free(case.spinning_shortfall_cost)),
         surplus_cost=float(free(case.surplus_cost)),
+        shed_cost=case.shed_price,
     )

@@ -102,7 +102,7 @@ class ElasticDayAhead(ElasticModel):
             stage.flows.injections[period]
             + deployed @ network.at(case.generators.bus)
             + (wind - stage.day_ahead.wind[period]) @ network.at(case.farms.bus)
-            + program.columns(load.shape, upper=np.maximum(load, 0))
+            + program.columns(load.shape, upper=case.sheddable(load))
             + (case.load[period] - load)
             + (shortage - surplus)
         )

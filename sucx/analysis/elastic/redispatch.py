@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sucx.analysis.elastic.base import ElasticModel, Level
-from sucx.analysis.elastic.slacks import Slack, Surplus
+from sucx.analysis.elastic.slacks import Shortage, Slack, Surplus
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop
@@ -27,7 +27,8 @@ class ElasticRedispatch(ElasticModel):
         self.scenarios = Level(
             [],
             "Every scenario must be dispatched, however unlikely. Make such a limit soft with a "
-            "surplus_cost, a shortfall cost or an overload_cost, or correct the scenario.",
+            "shed_cost, a surplus_cost, a shortfall cost or an overload_cost, or correct the "
+            "scenario.",
             needs_limits=True,
         )
         self._redispatch = Redispatch(DispatchMatrix(case, Network(case)), solver, InlinePool())
@@ -54,8 +55,9 @@ class ElasticRedispatch(ElasticModel):
         self.program.solver.set_column_bounds(dispatch.uncertain, *bounds)
         name = given.name[scenario]
         moments = [f"period {t + 1} of scenario {name!r}" for t in range(case.periods)]
-        surplus = dispatch.values["surplus"] @ self.network.membership
+        shed, surplus = (dispatch.values[x] @ self.network.membership for x in ("shed", "surplus"))
         return [
+            Shortage(case, self.network, moments, shed * (not case.may_shed)),
             Surplus(case, self.network, moments, surplus * np.isinf(case.surplus_cost)),
             self._shortfall(moments, dispatch.shortfall),
             self._overload(moments, dispatch.overload, dispatch.injections),

@@ -136,7 +136,7 @@ def _mix(master: _Master, solution: LpSolution, latest: dict[int, list[PricedCut
         load = np.tile(case.load[cut.period], (len(cut.scenarios), 1))
         load[:, scenarios.load_bus] = scenarios.load[cut.scenarios, cut.period]
         prices, cap = cut.prices.at_buses(network), 0.0 if cut.group is None else case.shed_cost
-        return prices, np.minimum(cap - prices, 0) * (load > 0)
+        return prices, np.minimum(cap - prices, 0) * (case.sheddable(load) > 0)
 
     duals = solution.row_duals[master.cut_rows]
     for index in np.flatnonzero(duals > 0):

@@ -17,6 +17,7 @@ from scipy import sparse
 
 from sucx.backends.base import Basis, LpSolution, MipSettings, MipSolution, Solver
 from sucx.backends.checks import finite_numbers, numbers
+from sucx.backends.proofs import proves_infeasible
 from sucx.backends.search import infeasible_lp
 from sucx.backends.sifting.arrays import Arrays, changed
 from sucx.backends.sifting.blocks import Blocks, Reply, block_labels
@@ -153,6 +154,10 @@ class SiftingSolver(Solver):
                 duals[aside] = reply.row_duals[aside]
                 cost = np.where(self._is_aside, reply.reduced_costs, cost)
             if not solution.feasible:
+                bounds = (model.row_lower, model.row_upper), (model.lower, model.upper)
+                if self._is_aside.any() and not proves_infeasible(duals, model.matrix, *bounds):
+                    self._admit(self._is_aside)
+                    continue
                 return infeasible_lp(duals if want_ray else None)
             values = core.spread(solution.values, self._resting)
             return LpSolution(True, solution.objective, values, model.matrix @ values, duals, cost)

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import compress
 
 import numpy as np
 
 from sucx.case.case import Case
+from sucx.case.defaults import DERIVED
 from sucx.case.parts import Farms
 from sucx.case.reading.network import (
     build_lines,
@@ -32,6 +34,7 @@ from sucx.case.reading.units import (
 )
 from sucx.case.schema import TABLES
 from sucx.common.arrays import Floats
+from sucx.tables import limits
 from sucx.tables.columns import empty_table, typed_table
 from sucx.tables.grids import check_values, report_repeated_names, report_repeats, rows_by_period
 from sucx.tables.periods import Horizon, read_horizon
@@ -91,14 +94,22 @@ def _assemble(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> 
     if len(scenarios) and "shed_cost" not in settings.numbers:
         message = "'shed_cost' is missing. A case with scenarios needs this price, in $/MWh."
         findings.error(settings.source, message)
+    if abs(price := settings.numbers.get("shed_cost", 0)) > limits.MAGNITUDE and price != np.inf:
+        message = f"for 'shed_cost', {show(price)} is out of range. Write inf to allow no shedding."
+        findings.error(settings.source, message)
     unit_bus, farm_bus = (table.text["bus"].positions_in(buses) for table in (units, farms))
+    generators = build_generators(units, unit_bus, curves, tables["cost_curves"], minutes / 60)
+    is_older = settings.numbers.get("format", 0) < 3
+    series = build_generator_series(
+        tables["generator_series"], units, curves, horizon, minutes / 60, is_older
+    )
     return Case(
         name=settings.text.get("name", draft.name),
         description=settings.text["description"],
         shed_cost=settings.numbers.get("shed_cost", DEFAULT_SHED_COST),
         period_minutes=minutes,
         buses=buses,
-        generators=build_generators(units, unit_bus, curves, tables["cost_curves"], minutes / 60),
+        generators=generators,
         lines=build_lines(tables["lines"], buses),
         farms=Farms(farms.names, farm_bus, **farms.columns()),
         renewables=build_offers(tables["renewables"], tables["renewable_series"], buses, horizon),
@@ -130,8 +141,14 @@ def _assemble(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> 
             units,
             horizon,
         ),
-        generator_series=build_generator_series(tables["generator_series"], units, curves, horizon),
+        generator_series=series,
         timestamps=horizon.timestamps,
+        defaulted={
+            f"{name}.{column}": frozenset(compress(tables[name].names, tables[name].blank[column]))
+            for name, columns in DERIVED.items()
+            for column in columns
+            if tables[name].blank[column].any()
+        },
     )
 
 

@@ -5,10 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from sucx.case.case import Case
 from sucx.case.reading.build import Draft, build_case
 from sucx.case.reading.settings import typed_settings
-from sucx.case.schema import FORMAT, LOAD, SETTINGS, TABLES
+from sucx.case.schema import LOAD, NEWEST_FORMAT, SETTINGS, TABLES
 from sucx.errors import InputError
 from sucx.tables.columns import typed_table
 from sucx.tables.fields import TableFormat
@@ -16,6 +18,8 @@ from sucx.tables.frames import sheet_of
 from sucx.tables.grids import report_repeats
 from sucx.tables.periods import read_horizon
 from sucx.tables.problems import Findings, suggestion
+
+DEFAULTS = "sucx.defaults"  # in a DataFrame's `attrs`: by column, each such cell's key and number
 
 
 def case_from_tables(**parts: Any) -> Case:
@@ -30,17 +34,29 @@ def case_from_tables(**parts: Any) -> Case:
     for key in parts.keys() - set(known):
         raise InputError(f"A case has no table or setting '{key}'.{suggestion(key, known)}")
     findings = Findings()
-    given = {"format": FORMAT} | {key: value for key, value in parts.items() if key not in TABLES}
+    given = {"format": NEWEST_FORMAT} | {
+        key: value for key, value in parts.items() if key not in TABLES
+    }
     draft = Draft("case", typed_settings("settings", given, findings))
     for name, form in TABLES.items():
         if parts.get(name) is not None:
-            draft.sheets[name] = sheet_of(form, parts[name])
+            draft.sheets[name] = sheet_of(form, _with_defaults_empty(form, parts[name]))
     case = build_case(draft, findings)
     if case is not None and timestamps is not None and not case.timestamps:
         case = _with_timestamps(case, timestamps, findings)
     findings.deliver()
     assert case is not None
     return case
+
+
+def _with_defaults_empty(form: TableFormat, table: Any) -> Any:
+    """Empties the cells that `case_to_tables` filled in, unless they have been edited since."""
+    for column, cells in getattr(table, "attrs", {}).get(DEFAULTS, {}).items():
+        if {*form.key, column} <= set(table.columns) and table.columns.is_unique:
+            rows = table[[*form.key, column]].itertuples(index=False, name=None)
+            is_default = [all(map(np.isscalar, row)) and row in cells for row in rows]
+            table = table.assign(**{column: table[column].mask(np.array(is_default, dtype=bool))})
+    return table
 
 
 def _with_timestamps(case: Case, timestamps: Any, findings: Findings) -> Case:

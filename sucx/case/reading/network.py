@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from sucx.case import defaults
 from sucx.case.parts import Lines, Links
 from sucx.tables import limits
 from sucx.tables.grids import match_series
@@ -81,7 +82,7 @@ def build_links(table: Table, buses: Sequence[str]) -> Links:
         "maximum",
         lambda row: f"{show(maximum[row])} is negative. Give a minimum too, or swap the buses.",
     )
-    table.fill("minimum", np.select([is_negative, efficiency == 1], [np.nan, 0 - maximum], 0.0))
+    table.fill("minimum", np.where(is_negative, np.nan, defaults.link_minimum(table.numbers)))
     table.check_order("minimum", "maximum")
     return Links(
         name=table.names,

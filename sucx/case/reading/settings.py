@@ -59,8 +59,8 @@ def typed_settings(source: str, given: Mapping[str, object], findings: Findings)
         else:
             settings.numbers[setting.name] = _number(source, setting, value, findings)
     version = settings.numbers.get("format", FORMAT)
-    if version not in (FORMAT, NEWEST_FORMAT) and not math.isnan(version):
-        known = f"formats {FORMAT} and {NEWEST_FORMAT}"
+    if version not in range(FORMAT, NEWEST_FORMAT + 1) and not math.isnan(version):
+        known = f"formats {FORMAT} to {NEWEST_FORMAT}"
         raise refuse(
             source, f"is in format {show(version)}, but this sucx reads {known}. Upgrade it."
         )

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from sucx.case import defaults
 from sucx.case.parts import Storage
 from sucx.tables.grids import series_by_name
 from sucx.tables.periods import Horizon
@@ -15,8 +16,8 @@ from sucx.tables.table import Table, show
 def build_storage(table: Table, series: Table, buses: Sequence[str], horizon: Horizon) -> Storage:
     low, high, cyclic = table["energy_min"], table["energy_max"], table["cyclic"] == 1
     table.check_order("energy_min", "energy_max")
-    table.fill("initial_energy", (low + high) / 2)
-    table.fill("final_energy_min", np.where(cyclic, low, table["initial_energy"]))
+    table.fill("initial_energy", defaults.initial_energy(table.numbers))
+    table.fill("final_energy_min", defaults.final_energy_min(table.numbers))
     final = table["final_energy_min"]
     is_default = table.blank["final_energy_min"]
     for column, where in ("initial_energy", is_default), ("final_energy_min", ~is_default):

@@ -3,18 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from sucx.case.case import Case
+from sucx.case.defaults import curve_slopes
+from sucx.case.parts import GeneratorSeries
 from sucx.case.schema import GENERATORS
 from sucx.case.topology import splits_an_island
+from sucx.common.arrays import Bools
 from sucx.tables.fields import Kind
 from sucx.tables.problems import Findings, listing, quote
 from sucx.tables.table import Table, show
 
 _HUGE_PRICE = 1e6  # $/MWh; beside prices of tens, more than this costs the solver its accuracy
 _REACTANCE_RATIO = 1e7
+STALE_DEPLOYMENT = (
+    "energy_cost has moved but the deploy costs that are given have not, so deploying reserve is "
+    "now cheaper than scheduling. Move them too, or leave them empty to follow it."
+)
 
 
 def warn_of_suspect_values(
@@ -32,6 +40,7 @@ def warn_of_suspect_values(
         )
         if table.heading_row is not None and not len(table) and not is_usual:
             findings.warn(table.source, "has headings but no rows.")
+    _deployment(case, tables["generators"])
     _security(case, tables)
     _products(case, tables["reserve_products"])
     for message in _prices(case):
@@ -76,6 +85,25 @@ def _units(units: Table) -> None:
         offers_both & (margin > 0),
         "deploy_down_cost",
         "it is above deploy_up_cost, so the unit earns money by going up and down at once.",
+    )
+
+
+def deploys_below_cost(case: Case) -> Bools:
+    """[period, unit]: where it pays to schedule the wrong output, and put it right with reserve."""
+    units, price = case.generators, case.by_period("energy_cost")
+    first, last = curve_slopes(case.cost_curves, len(units))
+    up = (units.reserve_up_max > 0) & (case.by_period("deploy_up_cost") < price + first)
+    down = (units.reserve_down_max > 0) & (case.by_period("deploy_down_cost") > price + last)
+    return (up | down) & (not case.is_redispatched)
+
+
+def _deployment(case: Case, units: Table) -> None:
+    constant = replace(case, generator_series=GeneratorSeries.none(case.periods))
+    is_new = deploys_below_cost(case) & ~deploys_below_cost(constant)
+    units.warn(
+        np.flatnonzero(is_new.any(axis=0)),
+        "deploy_up_cost",
+        lambda row: f"in period {is_new[:, row].argmax() + 1} {STALE_DEPLOYMENT}",
     )
 
 
@@ -167,7 +195,7 @@ def _prices(case: Case) -> Iterator[str]:
     using_reserve = units.deploy_up_cost[units.reserve_up_max > 0]
     if case.is_redispatched and _HUGE_PRICE < case.surplus_cost < np.inf:
         yield "so high a surplus_cost hurts the numerics. Leave it out to allow none."
-    if case.shed_cost > _HUGE_PRICE:
+    if _HUGE_PRICE < case.shed_cost < np.inf:
         yield f"a shed_cost of {price} $/MWh will hurt the numerics. 1,000 to 50,000 is usual."
     elif case.is_redispatched:
         if case.shed_cost <= 0:
@@ -192,7 +220,7 @@ def _magnitudes(case: Case) -> Iterator[tuple[str, str]]:
     supply += case.storage.discharge_max.sum()
     short = demand - supply - case.renewables.maximum.sum(axis=1)
     if short.max() > 1e-6:
-        outcome = "some is shed" if case.is_redispatched else "no schedule exists"
+        outcome = "some is shed" if case.is_redispatched and case.may_shed else "no schedule exists"
         yield (
             "load",
             f"in period {short.argmax() + 1} the load is {show(short.max())} MW above what all "

@@ -6,21 +6,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from sucx.case import defaults
 from sucx.case.case import FREE
 from sucx.case.parts import Generators, GeneratorSeries
-from sucx.case.schema import LONG_AGO
 from sucx.common.arrays import Floats, Ints
 from sucx.tables.grids import check_values, report_repeats, series_by_name
 from sucx.tables.periods import Horizon
 from sucx.tables.table import Table, show
 
 _ROUNDING = 1e-9  # relative; published curves miss their end points by about 1e-14
+_KEPT = (
+    "the default is from the constant p_min, as when the case was saved. "
+    "Set format = 3 to have it follow the series."
+)
 
 
 def build_generators(
     units: Table, bus: Ints, curves: dict[int, Floats], curve_table: Table, hours: float
 ) -> Generators:
-    p_min = units["p_min"]
     units.check_order("p_min", "p_max")
     has_curve = units.text["name"].positions_in(curve_table.text["generator"].distinct) >= 0
     units.error(
@@ -28,15 +31,10 @@ def build_generators(
         "energy_cost",
         "no cost is given. Give an energy_cost, which may be 0, or a cost curve.",
     )
-    slopes = np.zeros((len(units), 2))  # [unit, (first, last)]
-    for unit, points in curves.items():
-        if len(points) > 1:
-            slopes[unit] = _slopes(points)[[0, -1]]
     units.fill("energy_cost", 0.0)
-    units.fill("deploy_down_cost", units["energy_cost"] + slopes[:, 0])
-    units.fill("deploy_up_cost", units["energy_cost"] + slopes[:, 1])
-    units.fill("startup_ramp", default_ramp(units["ramp_up"], p_min, hours))
-    units.fill("shutdown_ramp", default_ramp(units["ramp_down"], p_min, hours))
+    slopes = defaults.curve_slopes(curves, len(units))
+    for column, default in defaults.unit_defaults(units.numbers, slopes, hours).items():
+        units.fill(column, default)
     _fill_initial_state(units)
     columns = units.columns() | {"must_run": units["must_run"] == 1}
     del columns["free_initial_output"]
@@ -45,20 +43,25 @@ def build_generators(
 
 def _fill_initial_state(units: Table) -> None:
     is_free = units["free_initial_output"] == 1
-    was_on = is_free | (units["initial_output"] > 0)
-    units.fill("initial_hours", np.where(was_on, LONG_AGO, -LONG_AGO))
+    units.fill("initial_hours", defaults.initial_hours(units["initial_output"], is_free))
     units.error(
         is_free & (~units.blank["initial_output"] | (units["initial_hours"] <= 0)),
         "free_initial_output",
         "it is only for a unit that was on, and has no initial_output. Clear one of the cells.",
     )
-    usual = np.where(units["initial_hours"] > 0, units["p_min"], 0.0)
+    usual = defaults.initial_output(units["initial_hours"], units["p_min"])
     units.fill("initial_output", np.where(is_free, np.nan, usual))
 
 
 def build_generator_series(
-    series: Table, units: Table, curves: dict[int, Floats], horizon: Horizon
+    series: Table,
+    units: Table,
+    curves: dict[int, Floats],
+    horizon: Horizon,
+    hours: float,
+    is_older: bool,
 ) -> GeneratorSeries:
+    """`is_older` says that the case is in a format before 3."""
     if not len(series):
         return GeneratorSeries.none(len(horizon))
     owner, values = series_by_name(series, units, horizon)
@@ -80,13 +83,30 @@ def build_generator_series(
                 f"{show(last[row])} MW. Add points to cover it."
             ),
         )
+    _follow_series(values, units, defaults.curve_slopes(curves, len(units)), hours, is_older)
     listed = np.flatnonzero(~np.isnan(list(values.values())).all(axis=(0, 1)))
     return GeneratorSeries(listed, **{name: grid[:, listed] for name, grid in values.items()})
 
 
-def default_ramp(ramp: Floats, p_min: Floats, period_hours: float) -> Floats:
-    """The ramp of a start or a stop, where none is given."""
-    return np.maximum(period_hours * ramp, p_min)
+def _follow_series(
+    values: dict[str, Floats], units: Table, slopes: Floats, hours: float, is_older: bool
+) -> None:
+    """Give a series [period, unit] to each default that derives from one."""
+    varying = {
+        column: np.where(np.isnan(values[column]), units[column], values[column])
+        for column in ("p_min", "energy_cost")
+    }
+    # Formats 1 and 2 were saved with these filled in, and without the ramps of starts and stops.
+    filled = ("deploy_up_cost", "deploy_down_cost", "initial_hours", "energy_cost", "ramp_up")
+    was_saved = is_older and not any(units.blank[column].any() for column in filled)
+    for column, default in defaults.unit_defaults(units.numbers | varying, slopes, hours).items():
+        follows = units.blank[column] & np.isnan(values[column]) & (default != units[column])
+        if was_saved and units.blank[column].all():
+            kept = np.unique(np.nonzero(follows)[1])
+            units.warn(kept, column, _KEPT)
+            units.blank[column] = ~np.isin(np.arange(len(units)), kept)
+        else:
+            values[column] = np.where(follows, default, values[column])
 
 
 def build_cost_curves(table: Table, units: Table) -> dict[int, Floats]:

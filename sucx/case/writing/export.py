@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from sucx.case.case import FREE, Case
-from sucx.case.parts import Offers, is_unused
+from sucx.case.defaults import following_cells
+from sucx.case.parts import DEPLOYMENT, Offers, is_unused
 from sucx.case.schema import (
     FORMAT,
     FREE_INITIAL_OUTPUT,
     NEWER_SETTINGS,
-    NEWEST_FORMAT,
     SETTINGS,
     TABLES,
 )
@@ -33,8 +34,37 @@ def settings_of(case: Case) -> dict[str, object]:
             convert = {Kind.TEXT: str, Kind.FLAG: bool}.get(setting.kind, float)
             settings[setting.name] = convert(value)
     if has_newer_part(case) or not settings.keys().isdisjoint(NEWER_SETTINGS):
-        settings["format"] = NEWEST_FORMAT
+        settings["format"] = 2
+    if _needs_format_3(case):
+        settings["format"] = 3
     return settings
+
+
+def _needs_format_3(case: Case) -> bool:
+    """Older readers know no series of deployment prices, and no default that follows a series."""
+    series, units = case.generator_series, case.generators
+    offers = np.tile((units.reserve_up_max + units.reserve_down_max > 0), (case.periods, 1))
+    for table, column, follows in following_cells(case) if len(series) else ():
+        if table == "generator_series":
+            matters = follows
+            if column in DEPLOYMENT:
+                matters = ~follows | offers[:, series.generator].T.ravel()
+            if (matters & ~np.isnan(getattr(series, column)).T.ravel()).any():
+                return True
+    return not case.may_shed
+
+
+def typed_sheets(case: Case) -> dict[str, Sheet]:
+    """As a person would give them: a cell that follows its default is empty."""
+    sheets = sheets_of(case)
+    for table, column, rows in following_cells(case):
+        if table in sheets and column in (sheet := sheets[table]).headings and rows.any():
+            columns: dict[str, Any] = dict(zip(sheet.headings, sheet.columns, strict=True))
+            columns[column] = np.where(rows, np.nan, columns[column])
+            if np.isnan(columns[column]).all() and table == "generator_series":
+                del columns[column]
+            sheets[table] = replace(sheet, headings=list(columns), columns=list(columns.values()))
+    return sheets
 
 
 def sheets_of(case: Case) -> dict[str, Sheet]:

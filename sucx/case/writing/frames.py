@@ -6,6 +6,8 @@ from dataclasses import replace
 from typing import Any
 
 from sucx.case.case import Case
+from sucx.case.defaults import following_cells
+from sucx.case.reading.frames import DEFAULTS
 from sucx.case.schema import TABLES
 from sucx.case.writing.export import settings_of, sheets_of
 from sucx.tables.fields import Kind
@@ -13,7 +15,10 @@ from sucx.tables.frames import column_array, frame_of
 
 
 def case_to_tables(case: Case) -> dict[str, Any]:
-    """Settings and DataFrames to edit: `case_from_tables(**case_to_tables(case))` is the case."""
+    """Settings and DataFrames to edit: `case_from_tables(**case_to_tables(case))` is the case.
+
+    A cell that was left to a derived default shows its number, and follows until it is edited.
+    """
     parts: dict[str, Any] = settings_of(case)
     del parts["format"]
     if case.timestamps:
@@ -26,4 +31,9 @@ def case_to_tables(case: Case) -> dict[str, Any]:
             for heading, column in zip(sheet.headings, sheet.columns, strict=True)
         ]
         parts[name] = frame_of(sheet.headings, columns)
+    for name, column, rows in following_cells(case):
+        if rows.any() and column in (frame := parts.get(name, ())):
+            noted = frame.loc[rows, [*TABLES[name].key, column]].dropna()
+            cells = frozenset(noted.itertuples(index=False, name=None))
+            frame.attrs.setdefault(DEFAULTS, {})[column] = cells
     return parts

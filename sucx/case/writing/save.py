@@ -6,15 +6,15 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from sucx.case.case import Case
 from sucx.case.reading.folder import case_files
-from sucx.case.reading.units import default_ramp
 from sucx.case.schema import SETTINGS_FILE, SETTINGS_SHEET, TABLES
 from sucx.case.writing.check import check_case
-from sucx.case.writing.export import settings_of, sheets_of
+from sucx.case.writing.export import settings_of, typed_sheets
 from sucx.common.extensions import check_folder_name, is_workbook
 from sucx.common.paths import user_path
 from sucx.common.replacing import Writer, plain_errors, write_files
@@ -45,7 +45,7 @@ def save_case_with(case: Case, path: Path, beside: Mapping[Path, Writer], overwr
     """The files `beside` go into the case's folder, or its workbook's, in the same step."""
     check_case(case)
     settings = settings_of(case)
-    sheets = {name: _tidy(name, sheet, case) for name, sheet in sheets_of(case).items()}
+    sheets = {name: _tidy(name, sheet, case) for name, sheet in typed_sheets(case).items()}
     with plain_errors(path):
         if is_workbook(path):
             if path.exists() and not overwrite:
@@ -96,13 +96,14 @@ def _tidy(name: str, sheet: Sheet, case: Case) -> Sheet:
     """Leaves out the rarer columns where they only repeat their defaults, as a person would."""
     if name not in ("generators", "lines"):
         return sheet
-    units, columns = case.generators, dict(zip(sheet.headings, sheet.columns, strict=True))
+    columns: dict[str, Any] = dict(zip(sheet.headings, sheet.columns, strict=True))
     defaults: dict[str, object] = {
         field.name: field.default for field in TABLES[name].fields if field.name in _RARER
     }
     if name == "generators":
-        defaults["startup_ramp"] = default_ramp(units.ramp_up, units.p_min, case.period_hours)
-        defaults["shutdown_ramp"] = default_ramp(units.ramp_down, units.p_min, case.period_hours)
+        for ramp in ("startup_ramp", "shutdown_ramp"):
+            if np.isnan(columns[ramp]).all():
+                del columns[ramp]
     else:
         columns["capacity"] = np.where(np.isinf(case.lines.capacity), np.nan, case.lines.capacity)
     for heading, default in defaults.items():

@@ -15,7 +15,7 @@ def true_loads(case: Case, scenarios: slice = slice(None)) -> Floats:
 
 
 def most_load(case: Case) -> Floats:
-    """The most that can be shed in any scenario: [period, bus]."""
+    """The highest in any scenario, and at least 0: [period, bus]."""
     load = case.load.copy()
     load[:, case.scenarios.load_bus] = case.scenarios.load.max(axis=0, initial=0)
     return np.maximum(load, 0)

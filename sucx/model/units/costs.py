@@ -40,7 +40,7 @@ def curve_cost(
     cost = intercept * commitment.on + rise[0] * output
     for level, surcharge in zip(point[1:], rise[1:], strict=True):
         beyond = program.columns(units.shape, where=surcharge > 0)
-        below = reachable(units, commitment, level)
+        below = reachable(units, commitment, np.minimum(level, units.p_max))
         program.at_most(output - below, beyond, where=surcharge > 0)
         cost += surcharge * beyond
     return cost

@@ -7,6 +7,7 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
+from sucx.model.units.usable import usable_capacity
 
 _ROUNDING = 1e-9  # 1 h / (20 min) must count as 3 periods, not 4
 
@@ -21,7 +22,8 @@ class Units:
     def __init__(self, case: Case) -> None:
         given, hours = case.generators, case.period_hours
         self.shape = (case.periods, len(given))
-        self.least, self.most = case.by_period("p_min"), case.by_period("p_max")  # [period, unit]
+        self.least = case.by_period("p_min")  # [period, unit], like the next
+        self.most = np.minimum(case.by_period("p_max"), usable_capacity(case))
         self.p_min, self.p_max = self.least.min(axis=0), self.most.max(axis=0)
         self.range = self.p_max - self.p_min
         self.period = np.arange(1, case.periods + 1)[:, None]

@@ -43,6 +43,8 @@ def imbalance_rules(case: Case, schedule: Schedule, load: Floats) -> Iterator[Vi
     yield from bus.at_most("negative shedding", 0, schedule.shed)
     yield from bus.at_most("shedding beyond the load", schedule.shed, np.maximum(load, 0))
     yield from bus.at_most("negative surplus", 0, schedule.surplus)
+    if np.isinf(case.shed_cost):
+        yield from bus.at_most("shedding", schedule.shed, 0)
     if np.isinf(case.surplus_cost):
         yield from bus.at_most("surplus", schedule.surplus, 0)
 

@@ -133,4 +133,4 @@ def test_bytes_that_were_damaged_before_their_checksum_was_taken(rounds=500):
 def test_bytes_from_a_newer_version():
     body = case_to_bytes(every_part())[:-4]
     with pytest.raises(InputError, match="Upgrade"):
-        case_from_bytes(sealed(body[:8] + struct.pack("<I", 3) + body[12:]))
+        case_from_bytes(sealed(body[:8] + struct.pack("<I", 4) + body[12:]))

@@ -70,7 +70,7 @@ ERRORS = [
     ("renewable_series.csv", "solar,2,12.5\n", "", "column period", "period 2 is missing"),
     ("flexible_loads.csv", "NA", "N", "row 2, column bus", "no line, unit or farm"),
     ("flexible_load_series.csv", ",10,", ",41,", "row 2, column minimum", "above the maximum"),
-    ("case.toml", "format = 1", "format = 3", "", "Upgrade"),
+    ("case.toml", "format = 1", "format = 4", "", "Upgrade"),
     ("case.toml", "format = 1", "", "", "'format' is missing"),
     ("case.toml", "shed_cost = 1500.5", "", "", "'shed_cost' is missing"),
     ("case.toml", "1500.5", "nan", "", "not a number"),

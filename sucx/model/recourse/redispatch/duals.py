@@ -20,7 +20,7 @@ from scipy import sparse
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.model.recourse.redispatch.matrix import DispatchMatrix, Rows
 
-FAR = 1e7  # MW; stands for the bound of a column that has none
+FAR = 1e7  # MW; stands at least for the bound of a column that has none
 NOISE = 1e-7  # a solver's tolerance on reduced costs
 
 
@@ -72,8 +72,11 @@ class Lagrangian:
         is_constant = ~matrix.is_capped
         is_constant[: matrix.entries] = is_constant[matrix.dispatch.uncertain] = False
         # The bounds that depend on neither the commitment nor the scenario; 0 for the others.
-        self.lower = np.maximum(matrix.lower, -FAR) * is_constant
-        self.upper = np.minimum(matrix.upper, FAR) * is_constant
+        bounds = np.stack([matrix.lower, matrix.upper])
+        # Those are a surplus or an overload, which all other columns together must cause.
+        sizes = np.abs(np.where(np.isinf(bounds), 0, bounds)).max(axis=0)
+        far = max(FAR, 10 * np.bincount(matrix.period, sizes).max())
+        self.lower, self.upper = np.nan_to_num(bounds, posinf=far, neginf=-far) * is_constant
 
     def priced(self, duals: Duals) -> tuple[Rows, sparse.csr_array, sparse.csr_array]:
         """The rows, their multipliers [set, row], and those times the rows' bounds."""

@@ -78,6 +78,8 @@ class ReducedProgram:
     def _reach(self, matrix: sparse.csr_array) -> tuple[Floats, Floats]:
         """The least and the most that each row can be, in any scenario."""
         rising, falling = matrix.maximum(0), matrix.minimum(0)
+        for part in rising, falling:
+            part.eliminate_zeros()  # SciPy before 1.16 keeps them, and 0 × inf is no number
         return (
             rising @ self._lower + falling @ self._upper,
             rising @ self._upper + falling @ self._lower,

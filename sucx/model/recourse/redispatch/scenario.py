@@ -48,14 +48,14 @@ class ScenarioDispatch(Dispatch):
         return program.equal(self.injections @ network.membership, 0)
 
     def _add_load(self, program: Program, case: Case, network: Network) -> Equipment:
-        given, sheddable = case.scenarios, most_load(case)
+        given, sheddable = case.scenarios, case.sheddable(most_load(case))
         self._true_load = program.columns(
             given.load.shape[1:], given.load.min(axis=0), given.load.max(axis=0)
         )
         certain = case.load.copy()
         certain[:, given.load_bus] = 0
         shed = program.columns(case.load.shape, upper=sheddable, where=sheddable > 0)
-        surplus, hourly = Linear.zeros(*case.load.shape), case.shed_cost * shed
+        surplus, hourly = Linear.zeros(*case.load.shape), case.shed_price * shed
         if np.isfinite(case.surplus_cost):
             surplus = program.columns(case.load.shape)
             hourly += case.surplus_cost * surplus

@@ -33,7 +33,7 @@ class SoftenedMatrix(DispatchMatrix):
     def __init__(self, true: DispatchMatrix, ratio: float) -> None:
         """The cap is `ratio` times the dearest price of a unit's output."""
         case, dearest = true.case, np.abs(true.output_costs).max(initial=0)
-        cap = ratio * (dearest / case.period_hours or abs(case.shed_cost) or 1)
+        cap = ratio * (dearest / case.period_hours or abs(case.shed_price) or 1)
         softened = with_capped_penalties(case, cap)
         super().__init__(softened, Network(softened))
         self._true = true

@@ -20,7 +20,7 @@ from sucx.model.recourse.reserves.coupling import Coupling
 from sucx.model.recourse.reserves.prices import Prices
 
 BATCH_SIZE = 1200  # situations whose arrays stay in the processor's cache
-_NO_LIMIT = 1e7  # MW of overload or of slack; finite, so that it can be multiplied by 0
+_NO_LIMIT = 1e7  # MW of overload or of slack, at least; finite, so that it can be multiplied by 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +52,20 @@ class Balanced:
     taken: Floats  # [situation, one of `offers`]
     flows: Floats  # [situation, line]
 
+    @classmethod
+    def joined(cls, parts: list["Balanced"], order: Ints) -> "Balanced":
+        """The situations of one part after another's, and then taken in this order."""
+        offers = np.unique(np.concatenate([part.offers for part in parts]))
+        return cls(
+            np.concatenate([part.cost for part in parts])[order],
+            np.concatenate([part.feasible for part in parts])[order],
+            Prices.joined([part.prices for part in parts])[order],
+            Prices.joined([part.rays for part in parts])[order],
+            offers,
+            np.vstack([part.taken @ np.equal.outer(part.offers, offers) for part in parts])[order],
+            np.vstack([part.flows for part in parts])[order],
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Deployment:
@@ -77,15 +91,12 @@ class Balancing:
             )
         )
         self._bus = np.concatenate([units.bus, units.bus, case.farms.bus, self._shed_bus])
-        self._price = np.concatenate(
-            [
-                units.deploy_down_cost,
-                units.deploy_up_cost,
-                np.zeros(len(case.farms)),
-                np.full(len(self._shed_bus), case.shed_cost),
-            ]
-        )
-        self._merit_order = np.lexsort((self._price, network.island[self._bus]))
+        # A *tariff* is the offers' prices in some periods. Most cases have only one.
+        deployment = np.hstack([case.by_period(f"deploy_{way}_cost") for way in ("down", "up")])
+        deployment, tariff = np.unique(deployment, axis=0, return_inverse=True)
+        others = np.append(np.zeros(len(case.farms)), np.full(len(self._shed_bus), case.shed_price))
+        self._prices = np.hstack([deployment, np.tile(others, (len(deployment), 1))])
+        self._tariff = tariff.ravel()  # [period]
         self._always_listed = np.zeros(len(self._bus), dtype=bool)
         self._always_listed[-len(self._shed_bus) :] = np.isin(self._shed_bus, network.references)
 
@@ -95,8 +106,27 @@ class Balancing:
         load[:, self.case.scenarios.load_bus] = situations.load
         return load
 
+    def deployment_prices(self, situations: Situations) -> Floats:
+        """[down or up, situation or 1, unit]"""
+        prices, units = self._prices, len(self.case.generators)
+        if len(prices) > 1:
+            prices = prices[self._tariff[situations.period]]
+        return np.stack([prices[:, :units], prices[:, units : 2 * units]])
+
     def solve(self, day_ahead: Floats, situations: Situations, stop: Stop) -> Balanced:
         """Balance up to about `BATCH_SIZE` situations, given the `Coupling` values."""
+        tariff = self._tariff[situations.period]
+        if len(present := np.unique(tariff)) == 1:
+            return self._solve(day_ahead, situations, self._prices[present[0]], stop)
+        parts = [
+            self._solve(day_ahead, situations[tariff == each], self._prices[each], stop)
+            for each in present
+        ]
+        return Balanced.joined(parts, tariff.argsort(kind="stable").argsort())
+
+    def _solve(
+        self, day_ahead: Floats, situations: Situations, price: Floats, stop: Stop
+    ) -> Balanced:
         stop.check()
         case, network, entry = self.case, self.network, self.coupling
         period, count = situations.period, len(situations.period)
@@ -111,26 +141,27 @@ class Balancing:
             missing += surprise @ network.membership[uncertain]
             base_flows -= network.ptdf.flows(surprise, uncertain)
 
-        sheddable = np.maximum(self.true_load(situations)[:, self._shed_bus], 0)
+        sheddable = case.sheddable(self.true_load(situations)[:, self._shed_bus])
         amount = np.hstack([down[period], up[period], situations.wind, sheddable])
         listed = (amount.max(axis=0) > 0) | self._always_listed
-        offers = self._merit_order[listed[self._merit_order]]
+        merit_order = np.lexsort((price, network.island[self._bus]))
+        offers = merit_order[listed[merit_order]]
         amount = amount[:, offers]
         marginal, taken = self._fill(offers, amount, missing)
 
         balanced = Balanced(
             cost=np.zeros(count),
             feasible=np.ones(count, dtype=bool),
-            prices=Prices.of_islands(self._price[offers][marginal]),
+            prices=Prices.of_islands(price[offers][marginal]),
             rays=Prices.of_islands(np.zeros(missing.shape)),
             offers=offers,
             taken=taken,
             flows=base_flows + network.ptdf.flows(taken, self._bus[offers]),
         )
         paid = day_ahead[:, entry.overload][period]
-        self._relieve(balanced, amount, missing, marginal, base_flows, paid, stop)
+        self._relieve(balanced, price[offers], amount, missing, marginal, base_flows, paid, stop)
 
-        hourly = taken @ self._price[offers] - (down @ case.generators.deploy_down_cost)[period]
+        hourly = taken @ price[offers] - (down @ price[: len(case.generators)])[period]
         if (limits := network.limits).is_soft.any():
             hourly += np.maximum(limits.overloads(balanced.flows) - paid, 0) @ limits.soft_cost
         balanced.cost[:] = np.where(balanced.feasible, case.period_hours * hourly, np.inf)
@@ -175,6 +206,7 @@ class Balancing:
     def _relieve(
         self,
         balanced: Balanced,
+        price: Floats,
         amount: Floats,
         missing: Floats,
         marginal: Ints,
@@ -199,11 +231,13 @@ class Balancing:
                 return
 
             limits = network.limits.select(watched)
-            simplex, spare = self._program(offers, limits)
+            simplex, spare = self._program(offers, price, limits)
             room = (
                 limits.bound + paid[open_][:, limits.owner] - base_flows[open_] @ limits.weights.T
             )
-            upper = np.hstack([amount[open_], np.full((len(open_), spare), _NO_LIMIT)])
+            reach = np.abs(room) + amount[open_] @ np.abs(network.factors(limits)[:, bus]).T
+            no_limit = max(_NO_LIMIT, 4 * reach.max(initial=0))
+            upper = np.hstack([amount[open_], np.full((len(open_), spare), no_limit)])
             slacks = np.broadcast_to(len(offers) + np.arange(len(watched)), room.shape)
             raised = np.zeros(upper.shape, dtype=bool)
             own_marginal = marginal[open_][:, network.island[bus]]
@@ -241,7 +275,7 @@ class Balancing:
         is_new = ~np.isin(worst, watched)
         return broken[is_new], worst[is_new]
 
-    def _program(self, offers: Ints, limits: Selection) -> tuple[BatchSimplex, int]:
+    def _program(self, offers: Ints, price: Floats, limits: Selection) -> tuple[BatchSimplex, int]:
         """Rows: islands, then limits. Columns: offers, then so many slacks and overloads."""
         network, bus = self.network, self._bus[offers]
         soft = np.unique(limits.owner[network.limits.is_soft[limits.owner]])
@@ -253,6 +287,6 @@ class Balancing:
             ]
         )
         cost = np.concatenate(
-            [self._price[offers], np.zeros(len(limits.owner)), network.limits.overload_cost[soft]]
+            [price, np.zeros(len(limits.owner)), network.limits.overload_cost[soft]]
         )
         return BatchSimplex(matrix, cost, self._solver), spare.shape[1]

@@ -26,7 +26,7 @@ class ReservesForm(ExtensiveForm):
             return
         load, scenarios = true_loads(case), case.scenarios
         recourse = Recourse(
-            program, case, network, self.first_stage.day_ahead, scenarios.wind, np.maximum(load, 0)
+            program, case, network, self.first_stage.day_ahead, scenarios.wind, load
         )
         self._deviation = (recourse.deviation - (load - case.load)).by_moment()
         program.equal(self._deviation @ network.membership, 0)

@@ -34,10 +34,9 @@ def price_bounds(
     at_units, at_farms = price[:, units.bus], price[:, case.farms.bus]
 
     slopes = np.zeros((weights.shape[0], entry.width))
-    slopes[:, entry.reserve_up] = weights @ np.minimum(costs * units.deploy_up_cost - at_units, 0)
-    slopes[:, entry.reserve_down] = weights @ np.minimum(
-        at_units - costs * units.deploy_down_cost, 0
-    )
+    down_cost, up_cost = costs * balancing.deployment_prices(situations)
+    slopes[:, entry.reserve_up] = weights @ np.minimum(up_cost - at_units, 0)
+    slopes[:, entry.reserve_down] = weights @ np.minimum(at_units - down_cost, 0)
     slopes[:, entry.wind] = weights @ at_farms
     summed = weights @ limit_price
     slopes[:, entry.flow] = -summed @ limits.weights
@@ -48,7 +47,7 @@ def price_bounds(
     surprise = situations.load - case.load[:, uncertain][situations.period]
     constants = (
         _dots(price[:, uncertain], surprise)
-        + _dots(np.minimum(costs * case.shed_cost - price, 0), np.maximum(load, 0))
+        + _dots(np.minimum(costs * case.shed_price - price, 0), case.sheddable(load))
         - _dots(np.maximum(at_farms, 0), situations.wind)
         + limit_price @ limits.bound
     )

@@ -32,7 +32,7 @@ class DayAhead:
 
 
 class Recourse:
-    """Balancing decisions [scenario, period, i], given the most wind and shedding there can be."""
+    """Balancing decisions [scenario, period, i], given the most wind and load there can be."""
 
     def __init__(
         self,
@@ -41,7 +41,7 @@ class Recourse:
         network: Network,
         day_ahead: DayAhead,
         wind: Floats,
-        sheddable: Floats,
+        load: Floats,
     ) -> None:
         self._program, self._case, self._network = program, case, network
         self._day_ahead = day_ahead
@@ -51,14 +51,17 @@ class Recourse:
         program.at_most(up, day_ahead.reserve_up, where=up.has_terms)
         program.at_most(down, day_ahead.reserve_down, where=down.has_terms)
         self.used_wind = program.columns(wind.shape, upper=wind)
+        sheddable = case.sheddable(load)
         self.shed = program.columns(sheddable.shape, upper=sheddable, where=sheddable > 0)
         limits = network.limits
         overload = program.columns((*shape[:2], limits.owners), where=limits.is_soft)
         self.allowed_overload = (day_ahead.overload + overload).by_moment()
 
         self.cost = case.period_hours * (  # [scenario, period]
-            (units.deploy_up_cost * up - units.deploy_down_cost * down).sum()
-            + case.shed_cost * self.shed.sum()
+            (
+                case.by_period("deploy_up_cost") * up - case.by_period("deploy_down_cost") * down
+            ).sum()
+            + case.shed_price * self.shed.sum()
             + (limits.soft_cost * overload).sum()
         )
         self.deviation = (  # from the day-ahead injections, but for that of the load
@@ -84,7 +87,6 @@ class Recourse:
 
 def cost_floor(case: Case, units: Units) -> Floats:
     """What balancing cannot cost less than, in each period."""
-    given = case.generators
-    earned = units.reserve_up_max @ np.maximum(-given.deploy_up_cost, 0)
-    earned += units.reserve_down_max @ np.maximum(given.deploy_down_cost, 0)
+    earned = np.maximum(-case.by_period("deploy_up_cost"), 0) @ units.reserve_up_max
+    earned += np.maximum(case.by_period("deploy_down_cost"), 0) @ units.reserve_down_max
     return case.period_hours * (min(case.shed_cost, 0) * most_load(case).sum(axis=1) - earned)

@@ -66,6 +66,10 @@ class TunedSearch(Search):
         """The size of a pass that need not be exact. A sample cannot tell who is in the tail."""
         return None if self._loop.problem.risk.weight else self._tuning.fine_sample
 
+    @property
+    def _tree_solves(self) -> int:
+        return self._tuning.tree_work // max(self.master.row_count, 1)
+
     def run(self, first_guess: Floats | None) -> None:
         self._close_gap(first_guess)
         if self._options.gap <= _EXACTING_GAP and (on := self._tally.commitment) is not None:
@@ -74,7 +78,7 @@ class TunedSearch(Search):
             converge(self._loop, self.master, Phase("fixed", precision, outlasts_proof=True))
 
     def _close_gap(self, first_guess: Floats | None) -> None:
-        tally, tuning = self._tally, self._tuning
+        tally = self._tally
         self._begin(first_guess)
         relaxed = self._tighten(self._relax())
         if relaxed is None or tally.is_settled:
@@ -82,7 +86,7 @@ class TunedSearch(Search):
         self._relaxed_start = self.master.start()
         if first_guess is not None:
             self._polish(first_guess)
-        tree_solves = tuning.tree_work // self.master.row_count
+        tree_solves = self._tree_solves
         if tree_solves < _AMPLE_SOLVES:
             on = relaxed.values[self.master.first_stage.on_columns]
             # On a master this large the search takes long, so a poor schedule is replaced first.
@@ -148,7 +152,7 @@ class TunedSearch(Search):
         stage, limits = self.master.first_stage, (self.lower, self.upper)
         self._tally.announce("Finding a rough schedule")
         on = None
-        if self._tuning.tree_work // self.master.row_count >= _AMPLE_SOLVES:
+        if self._tree_solves >= _AMPLE_SOLVES:
             on = self._dive()
         elif chosen := self.solve_within(*np.clip(around_sketch(sketched, stage.units), *limits)):
             on, self._relaxed_start = chosen.values[stage.on_columns], self.master.start()

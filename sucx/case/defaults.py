@@ -1,0 +1,105 @@
+"""Defaults that derive from other cells, and go on following them.
+
+A `Case` holds numbers, and in `defaulted` which of them were left empty. Such a cell is written
+empty again, as long as it holds what its rule gives: one that a program has replaced does not.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from sucx.case.case import Case
+from sucx.case.schema import LONG_AGO
+from sucx.common.arrays import Bools, Floats
+
+Columns = Mapping[str, Any]
+
+
+def curve_slopes(curves: Mapping[int, Floats], units: int) -> Floats:
+    """[first or last, unit]"""
+    slopes = np.zeros((2, units))
+    for unit, points in curves.items():
+        if len(points) > 1:
+            with np.errstate(over="ignore"):
+                slopes[:, unit] = (np.diff(points[:, 1]) / np.diff(points[:, 0]))[[0, -1]]
+    return slopes
+
+
+def unit_defaults(units: Columns, slopes: Floats, period_hours: float) -> dict[str, Floats]:
+    """Those that also follow a series. `p_min` and `energy_cost` may be [period, unit]."""
+    return {
+        "deploy_down_cost": units["energy_cost"] + slopes[0],
+        "deploy_up_cost": units["energy_cost"] + slopes[1],
+        "startup_ramp": np.maximum(period_hours * units["ramp_up"], units["p_min"]),
+        "shutdown_ramp": np.maximum(period_hours * units["ramp_down"], units["p_min"]),
+    }
+
+
+def initial_hours(output: Floats, is_free: Bools) -> Floats:
+    return LONG_AGO * np.where(is_free | (output > 0), 1.0, -1.0)
+
+
+def initial_output(hours: Floats, p_min: Floats) -> Floats:
+    return np.where(hours > 0, p_min, 0.0)
+
+
+def initial_energy(stores: Columns) -> Floats:
+    return (stores["energy_min"] + stores["energy_max"]) / 2
+
+
+def final_energy_min(stores: Columns) -> Floats:
+    return np.choose(stores["cyclic"] == 1, [stores["initial_energy"], stores["energy_min"]])
+
+
+def link_minimum(links: Columns) -> Floats:
+    return np.where(links["efficiency"] == 1, 0 - links["maximum"], 0.0)
+
+
+DERIVED = {
+    "generators": (
+        *("deploy_down_cost", "deploy_up_cost", "startup_ramp", "shutdown_ramp"),
+        *("initial_output", "initial_hours"),
+    ),
+    "storage": ("initial_energy", "final_energy_min"),
+    "links": ("minimum",),
+}
+
+
+def following_cells(case: Case) -> Iterator[tuple[str, str, Bools]]:
+    """Each table and column with such defaults, and the rows that follow theirs."""
+    units, stores, series = case.generators, vars(case.storage), case.generator_series
+    slopes = curve_slopes(case.cost_curves, len(units))
+
+    def follows(table: str, column: str, default: Floats) -> Bools:
+        part, names = getattr(case, table), case.defaulted.get(f"{table}.{column}", ())
+        was_empty = np.array([name in names for name in part.name], dtype=bool)
+        return was_empty & (getattr(part, column) == default)
+
+    varying = vars(units) | {name: case.by_period(name) for name in ("p_min", "energy_cost")}
+    by_period = unit_defaults(varying, slopes, case.period_hours)
+    for column, default in unit_defaults(vars(units), slopes, case.period_hours).items():
+        is_derived = case.by_period(column) == by_period[column]
+        is_given = ~np.isnan(getattr(series, column))
+        # A gap in the series that does not follow would do so once the constant is empty.
+        rows = follows("generators", column, default)
+        rows[series.generator] &= (is_derived[:, series.generator] | is_given).all(axis=0)
+        yield "generators", column, rows
+        yield "generator_series", column, (is_derived & rows)[:, series.generator].T.ravel()
+
+    hours = initial_hours(units.initial_output, units.free_initial_output)
+    output = follows(
+        "generators", "initial_output", initial_output(units.initial_hours, units.p_min)
+    )
+    yield "generators", "initial_output", output
+    # With both empty a unit was off.
+    is_implied = ~output | (units.initial_hours < 0)
+    yield "generators", "initial_hours", follows("generators", "initial_hours", hours) & is_implied
+    for table, column, default in (
+        ("storage", "initial_energy", initial_energy(stores)),
+        ("storage", "final_energy_min", final_energy_min(stores)),
+        ("links", "minimum", link_minimum(vars(case.links))),
+    ):
+        yield table, column, follows(table, column, default)
