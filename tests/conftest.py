@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 
 import pytest
 
@@ -21,6 +22,17 @@ def pytest_runtest_setup(item):
             open_solver("gurobi")
         except SolverUnavailableError as error:
             pytest.skip(str(error))
+
+
+@pytest.fixture
+def with_a_terminal_s_signals():
+    """Under `nohup`, or in the background, children would inherit that these are ignored."""
+    numbers = [n for n in (signal.SIGHUP, signal.SIGINT) if signal.getsignal(n) == signal.SIG_IGN]
+    for number in numbers:
+        signal.signal(number, lambda *_: None)  # unlike SIG_IGN, a handler is not inherited
+    yield
+    for number in numbers:
+        signal.signal(number, signal.SIG_IGN)
 
 
 @pytest.fixture

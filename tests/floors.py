@@ -9,10 +9,10 @@ import sys
 from pathlib import Path
 
 
-def floors():
+def floors(with_extras):
     setup = configparser.ConfigParser()
     setup.read(Path(__file__).parent.parent / "setup.cfg", encoding="utf-8")
-    extras = setup["options.extras_require"]
+    extras = setup["options.extras_require"] if with_extras else {}
     lists = [setup["options"]["install_requires"], *(extras[x] for x in extras if x != "test")]
     needs = [line for text in lists for line in text.splitlines() if line]
     if loose := [need for need in needs if ">=" not in need]:
@@ -21,4 +21,6 @@ def floors():
 
 
 if __name__ == "__main__":
-    sys.exit(subprocess.call([sys.executable, "-m", "pip", "install", *floors(), *sys.argv[1:]]))
+    others = [word for word in sys.argv[1:] if word != "--no-extras"]
+    needs = floors(with_extras=others == sys.argv[1:])
+    sys.exit(subprocess.call([sys.executable, "-m", "pip", "install", "-q", *needs, *others]))

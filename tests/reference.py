@@ -83,16 +83,19 @@ class Program:
         matrix = matrix.tocsr()
         limits = np.array([np.array(row[1:]) - row[0].terms.get(None, 0) for row in self.rows])
         lower, upper, integer = np.array(self.columns, dtype=float).T
-        result = milp(
-            matrix[:1].toarray()[0],
-            constraints=LinearConstraint(matrix[1:], *limits.T),
-            bounds=Bounds(lower, upper),
-            integrality=integer,
-            # The plainest path through the solver is the least likely to be wrong.
-            options={"mip_rel_gap": 0, "presolve": False, "time_limit": 120},
-        )
-        assert result.status in (0, 2), result.message
-        return result.x
+        found = []
+        for presolve in False, True:  # either way alone, the solver has missed an optimum
+            result = milp(
+                matrix[:1].toarray()[0],
+                constraints=LinearConstraint(matrix[1:], *limits.T),
+                bounds=Bounds(lower, upper),
+                integrality=integer,
+                options={"mip_rel_gap": 0, "presolve": presolve, "time_limit": 120},
+            )
+            assert result.status in (0, 2) or presolve, result.message
+            if result.status == 0 and (not found or result.fun < found[0].fun - 1e-3):
+                found.insert(0, result)
+        return found[0].x if found else None
 
 
 @dataclass(frozen=True)

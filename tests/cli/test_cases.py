@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from sucx.case import load_case
 from sucx_cli.main import cli
 from tests.case.editing import EVERY_PART, assert_same, every_part
+from tests.commands import answer, invoke
 
 
 def sucx(*words):
@@ -49,3 +50,9 @@ def test_validate_lists_errors_and_warnings(copy):
     assert (result.exit_code, verdict["valid"], verdict["size"]) == (2, False, None)
     (error,) = verdict["errors"]
     assert (error["file"], error["row"], error["column"]) == ("generators.csv", 2, "p_min")
+
+
+def test_the_starter_case_under_redispatch(in_empty_folder):
+    assert invoke("init", "small").exit_code == 0
+    found = answer("run", "small", "--recourse", "redispatch", "--gap", 1e-7)
+    assert found["objective"] == pytest.approx(38_340)

@@ -20,6 +20,8 @@ from tests.paths import SMALL
 from tests.pools.tasks import is_running
 from tests.waiting import PATIENCE, wait_until
 
+pytestmark = pytest.mark.usefixtures("with_a_terminal_s_signals")
+
 # These soon have a schedule, and are far too long to end before the signal comes.
 ENDLESS = ("--gap", 0, "--json", "--quiet")
 LONG = ("run", "rts24", "--scenarios", 20, "--periods", 4, "--plain", "--method=single", *ENDLESS)

@@ -34,9 +34,10 @@ class Rows:
 
 
 class DispatchMatrix:
-    def __init__(self, case: Case, network: Network) -> None:
+    def __init__(self, case: Case, network: Network, units: Units | None = None) -> None:
         self.case, self.network = case, network
-        blueprint, units = Blueprint(), Units(case)
+        self.units = units = units or Units(case)
+        blueprint = Blueprint()
         entries = blueprint.columns((case.periods, 3, len(case.generators)), upper=1)
         commitment = Commitment(entries[:, 0], entries[:, 1], entries[:, 2], units.was_on)
         self.dispatch = ScenarioDispatch(blueprint, case, network, units, commitment)

@@ -14,18 +14,19 @@ from sucx.model.recourse.reserves.balancing import BATCH_SIZE
 from sucx.model.recourse.reserves.stage import FirstStage
 from sucx.model.units.figures import Units
 from sucx.runs.options import Options
+from sucx.solving.benders.cuts import CutBook
 from sucx.solving.benders.problem import Problem
 from sucx.solving.benders.search.branching import Brancher
 from sucx.solving.benders.search.counts import Counts, unit_sets
 from sucx.solving.benders.search.integer import IntegerSearches
 from sucx.solving.benders.search.neighbourhood import roundings, widened
-from sucx.solving.benders.search.tuned import TunedSearch
 from sucx.solving.benders.search.tuning import Tuning
 from sucx.solving.benders.start import Start
 from sucx.solving.benders.subproblems.by_period import PeriodSubproblems, shrinking_parts
 from sucx.solving.benders.subproblems.by_scenario import ScenarioSubproblems
 from sucx.solving.tally import STALLED
 from tests.solving.benders.examples import (
+    Recorder,
     assert_optimal,
     assert_valid_bounds,
     families,
@@ -38,15 +39,9 @@ from tests.solving.benders.examples import (
 MANY = 2 * Tuning().fine_sample + 12
 LITTLE_WORK = Tuning(tree_work=400, neighbourhood=False, rough_schedule=False)  # a solve or two
 SWITCHES = {
+    **dict.fromkeys(("sketch", "rough_schedule", "neighbourhood", "counts", "starts"), False),
+    **dict.fromkeys(("rough_sample", "fine_sample", "idle_solves"), None),
     "groups": 1,
-    "sketch": False,
-    "rough_schedule": False,
-    "rough_sample": None,
-    "fine_sample": None,
-    "idle_solves": None,
-    "neighbourhood": False,
-    "counts": False,
-    "starts": False,
     "tree_work": 0,
 }
 
@@ -88,14 +83,42 @@ def test_even_a_sample_of_one_proves_only_what_is_true():
     assert_optimal(solve(case, tuning=Tuning(rough_sample=1, fine_sample=1)), optimum(case))
 
 
+def effects(monkeypatch, **switches):
+    """For each setting, whether a solve shows what it is there for."""
+    with monkeypatch.context() as patch:
+        searches, branches = spy(patch, IntegerSearches, "_solve"), spy(patch, Brancher, "_copy")
+        estimates, drops = (
+            spy(patch, PeriodSubproblems, "estimate"),
+            spy(patch, CutBook, "drop_idle"),
+        )
+        counted = spy(patch, Counts, "__init__")
+        case, listener = families(scenarios=6), Recorder()
+        tuning = Tuning(rough_sample=1, fine_sample=2, tree_work=50_000)
+        outcome = solve(case, tuning=replace(tuning, **switches), listener=listener)
+    assert_optimal(outcome, optimum(case))
+    samples = {size for _, size, _ in estimates}
+    shown = {
+        "groups": listener.checkpoint().groups.any(),
+        "sketch": "sketch" in phases(outcome),
+        "rough_schedule": "rough" in phases(outcome),
+        "rough_sample": 1 in samples,
+        "fine_sample": 2 in samples,
+        "idle_solves": drops,
+        "neighbourhood": any((lower == upper).any() for lower, upper, *_ in searches),
+        "counts": any(sets.sum(axis=0).max() > 1 for _, sets, _ in counted),
+        "starts": any(counts_starts for *_, counts_starts in counted),
+        "tree_work": branches,
+    }
+    return {name for name, is_shown in shown.items() if is_shown}
+
+
+def test_each_switch_shows_its_effect(monkeypatch):
+    assert effects(monkeypatch) == SWITCHES.keys()
+
+
 @pytest.mark.parametrize("switch", SWITCHES)
 def test_each_switch_off(monkeypatch, switch):
-    solves = spy(monkeypatch, IntegerSearches, "_solve")
-    case, sampling = families(), Tuning(rough_sample=1, fine_sample=1, tree_work=50_000)
-    outcome = solve(case, tuning=replace(sampling, **{switch: SWITCHES[switch]}))
-    assert_optimal(outcome, optimum(case))
-    assert ("sketch" in phases(outcome)) == (switch != "sketch")
-    assert any((lower == upper).any() for lower, upper, *_ in solves) == (switch != "neighbourhood")
+    assert switch not in effects(monkeypatch, **{switch: SWITCHES[switch]})
 
 
 def test_sets_are_single_units_and_then_like_units_that_lie_close():
@@ -139,16 +162,23 @@ def test_a_tree_with_little_work_hands_over(monkeypatch, seed):
 
 
 def test_a_tree_that_beats_the_solver_takes_the_search_back(monkeypatch):
-    search = IntegerSearches.everywhere
+    search, branches, at_the_root = (
+        IntegerSearches.everywhere,
+        spy(monkeypatch, Brancher, "solve"),
+        [],
+    )
 
     def weak_root(self, gap, node_limit=None):
-        return -np.inf if node_limit else search(self, gap)
+        if node_limit is None:
+            return search(self, gap)
+        at_the_root.append(len(branches))
+        return -np.inf
 
     monkeypatch.setattr(IntegerSearches, "everywhere", weak_root)
-    nearby = spy(monkeypatch, TunedSearch, "_search_near")
     case = families(7, periods=4)
     assert_optimal(solve(case, tuning=LITTLE_WORK), optimum(case))
-    assert nearby
+    (before,) = at_the_root
+    assert 0 < before < len(branches)
 
 
 @pytest.mark.parametrize("gap", [0.05, 0.005])
