@@ -260,6 +260,11 @@ def _store(model, case, k, x):
     e = [model.variable(store.energy_min, store.energy_max) for _ in range(case.periods)]
     e = [e[-1] if store.cyclic else ZERO + store.initial_energy, *e]
     model.require(e[-1] >= store.final_energy_min)
+    if store.final_energy_value or store.final_shortfall_cost:
+        lack, below = model.variable(-np.inf, np.inf), model.variable()
+        model.require(lack + e[-1] == store.final_energy_target)
+        model.require(below >= lack)
+        cost += store.final_energy_value * lack + store.final_shortfall_cost * below
     for t, inflow in enumerate(case.storage.inflow[:, k], start=1):
         c, d = model.variable(0, store.charge_max), model.variable(0, store.discharge_max)
         gain = store.charge_efficiency * c - (1 / store.discharge_efficiency) * d

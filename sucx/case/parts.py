@@ -23,6 +23,8 @@ class ReadOnlyArrays:
 # The columns that may be left out, with what they then hold. A `carrier` is an array of `str`.
 OPTIONAL: dict[str, Any] = {"carrier": "", "co2": 0.0, "emergency_capacity": np.nan}
 DEPLOYMENT = ("deploy_up_cost", "deploy_down_cost")  # optional in the units' series
+FINAL_TERMS = ("final_energy_target", "final_energy_value", "final_shortfall_cost")  # of a store
+OPTIONAL |= dict.fromkeys(FINAL_TERMS, 0.0)
 
 
 def is_unused(column: str, values: Any, part: str = "") -> bool:
@@ -169,6 +171,13 @@ class Storage(_Named):
     discharge_cost: Floats
     inflow: Floats  # [period, store]
     carrier: np.ndarray = field(default_factory=_no_numbers)
+    final_energy_target: Floats = field(default_factory=_no_numbers)
+    final_energy_value: Floats = field(default_factory=_no_numbers)
+    final_shortfall_cost: Floats = field(default_factory=_no_numbers)
+
+    @property
+    def has_final_price(self) -> Bools:
+        return (self.final_energy_value != 0) | (self.final_shortfall_cost != 0)
 
     @classmethod
     def none(cls, periods: int) -> Self:

@@ -47,6 +47,10 @@ def dispatch_costs(case: Case, schedule: Schedule, limits: Limits) -> dict[str, 
         hourly["storage"] = (
             stores.charge_cost * schedule.charge + stores.discharge_cost * schedule.discharge
         )
+    if stores.has_final_price.any():
+        lack = stores.final_energy_target - schedule.energy[-1]
+        final = stores.final_energy_value * lack + stores.final_shortfall_cost * lack.clip(min=0)
+        hourly["final_energy"] = final / case.period_hours
     if len(case.links):
         hourly["links"] = case.links.price * schedule.links
     if np.isfinite(limits.overload_cost).any():
