@@ -10,7 +10,7 @@ import click
 
 from sucx.common.terminal import forgiving
 from sucx.common.version import __version__
-from sucx.errors import SolveError, SucxError
+from sucx.errors import SolveError, SucxError, naming_flags
 from sucx_cli.suggestions import SuggestingGroup
 
 # The summaries are here so that `sucx --help` imports no command.
@@ -48,6 +48,7 @@ class Commands(SuggestingGroup):
             formatter.write_dl(list(COMMANDS.items()))
 
     def invoke(self, ctx: click.Context) -> Any:
+        ctx.with_resource(naming_flags())
         try:
             return super().invoke(ctx)
         except SucxError as error:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import fields
@@ -18,7 +16,7 @@ from sucx.case.case import Case
 from sucx.common.extensions import is_workbook
 from sucx.model.schedule import Schedule
 from sucx.runs.records import Iteration, relative_gap
-from sucx.tables.sheet import protect
+from sucx.tables.csv_writer import text_cell
 
 Columns = dict[str, list[Any]]
 
@@ -132,9 +130,9 @@ def write_folder(
 
 
 def _csv(columns: Columns) -> str:
-    text = io.StringIO()
-    writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns)
-    for row in zip(*columns.values(), strict=True):
-        writer.writerow(protect(cell) if isinstance(cell, str) else cell for cell in row)
-    return text.getvalue()
+    rows = [columns, *zip(*columns.values(), strict=True)]
+    return "".join(",".join(map(_cell, row)) + "\n" for row in rows)
+
+
+def _cell(value: object) -> str:
+    return "" if value is None else text_cell(value) if isinstance(value, str) else str(value)

@@ -9,10 +9,12 @@ from sucx.errors import InputError
 _FORMATS = {
     f".{ending}"
     for endings in (
-        "csv tsv txt md tex json toml yaml yml xml m mat py ipynb",
+        "csv tsv txt md tex log dat json jsonl toml yaml yml ini xml m mat py jl r ipynb",
+        "mps lp rew rlp nl sol mst bas ilp mod gms gdx osil raw",
         "xls xlsx xlsm xlsb ods doc docx ppt pptx",
-        "html htm pdf png svg jpg jpeg gif eps",
-        "db sqlite sqlite3 parquet feather pkl pickle npz npy h5 hdf5 nc zip gz tar",
+        "html htm pdf png svg jpg jpeg gif eps webp tif tiff bmp",
+        "db sqlite sqlite3 parquet feather pkl pickle npz npy h5 hdf5 nc nc4 arrow rds sql",
+        "zip gz tar tgz bz2 xz zst 7z",
     )
     for ending in endings.split()
 }

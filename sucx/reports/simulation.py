@@ -121,7 +121,9 @@ def telling_days_table(comparison: Comparison) -> Table:
 def troubles_table(comparison: Comparison, most: int | None = None) -> Table:
     rows = comparison.troubles()
     more = len(rows) - len(rows[:most])
-    notes = [f"And {more:,} more, which --html, --json and --out list."] if more else []
+    notes = (
+        [f"And {more:,} more, which the page, the JSON and the table of days list."] if more else []
+    )
     return Table("Days with trouble", ["Day", "Policy", "What was done"], rows[:most], 3, notes)
 
 

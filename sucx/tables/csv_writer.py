@@ -56,7 +56,12 @@ def write_columns(path: Path, headings: Sequence[str], columns: Sequence[Column]
 def _cell(value: object) -> str:
     if isinstance(value, int | float | np.number):
         return cell_text(value)
-    text = protect(str(value))
+    return text_cell(str(value))
+
+
+def text_cell(text: str) -> str:
+    """Quoted if any program could take a part of it for a separator."""
+    text = protect(text)
     return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
 
 

@@ -8,7 +8,7 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from itertools import islice
 
-from sucx.errors import InputError
+from sucx.errors import InputError, worded
 
 SHOWN_IN_A_MESSAGE = 50
 _COMPARED = 5000  # names, in looking for a suggestion
@@ -29,7 +29,7 @@ class Problem:
             place.append(f"row {self.row}")
         if self.column is not None:
             place.append(f"column {shorten(self.column)}")
-        return f"{', '.join(place)}: {self.message}"
+        return f"{', '.join(place)}: {worded(self.message)}"
 
 
 class CaseWarning(UserWarning):

@@ -162,3 +162,10 @@ def test_a_terminal_gets_a_live_display_and_its_cursor_back():
     assert b"Ctrl-C stops" in shown
     assert b"2,165.00" in shown
     assert shown.rindex(b"\x1b[?25h") > shown.rindex(b"\x1b[?25l")
+
+
+def test_a_name_with_a_semicolon_is_quoted(tmp_path):
+    unit = {"name": "coal;2", "bus": "a", "p_max": 100, "energy_cost": 10}
+    case = sucx.case_from_tables(generators=[unit], load={"period": [1], "a": [50]})
+    sucx.solve(case).write(tmp_path / "out")
+    assert '\n1,"coal;2",1,' in (tmp_path / "out" / "schedule.csv").read_text()

@@ -108,6 +108,8 @@ def test_a_wrong_command_gets_a_suggestion(typed, hint):
     [
         ("run", CASE, "--out", "result.csv"),
         ("run", CASE, "--out", "result.XLS"),
+        ("run", CASE, "--out", "model.mps"),
+        ("scenarios", CASE, "--reduce", 1, "--out", "model.lp"),
         ("run", CASE, "--db", "runs.xlsx"),
         ("evaluate", 1, "--out", "costs.json"),
         ("prices", 1, "--out", "prices.csv"),

@@ -100,5 +100,5 @@ def test_bad_requests_are_refused(count, seed, message):
 
 
 def test_a_deterministic_case_points_to_the_history():
-    with pytest.raises(InputError, match="--history"):
+    with pytest.raises(InputError, match="history="):
         generate_scenarios(make_case([50], [{}]), 5)

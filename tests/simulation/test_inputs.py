@@ -70,7 +70,7 @@ def test_a_history_of_errors_is_laid_over_the_forecast_of_the_case():
         ({"look_ahead": -1}, "a number of hours"),
         ({"lookahead": 1}, "look_ahead"),
         ({"count": 0}, "scenario count"),
-        ({"past_only": True}, "begin later with --start"),
+        ({"past_only": True}, "begin later with start="),
         ({"history": None}, "Pass history="),
     ],
 )

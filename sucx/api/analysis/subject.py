@@ -148,7 +148,7 @@ def find_subject(
     else:
         path = _schedule_path(source)
         if on is None:
-            raise InputError(f"A schedule from a file needs its case: {path} --on CASE.")
+            raise InputError(f"A schedule from a file needs its case. Give {path} with --on CASE.")
         if recourse is None and written_recourse(path) == REDISPATCH:
             asked = Options(recourse=REDISPATCH)  # its output is a mean, and no plan to keep
         case = asked.applied_to(as_case(on, scenarios))

@@ -10,6 +10,7 @@ import numpy as np
 
 from sucx.api import notebook
 from sucx.case.case import REDISPATCH
+from sucx.errors import worded
 from sucx.reports.words import counted, limit_name, money
 
 Figures = Mapping[str, Any]
@@ -127,12 +128,12 @@ def _evaluate(f: Figures) -> list[str]:
             for limit in limits[:NAMED_LIMITS]
         ]
         if len(limits) > NAMED_LIMITS:
-            lines.append(f"  and {len(limits) - NAMED_LIMITS:,} more, which --out lists")
+            lines.append(worded(f"  and {len(limits) - NAMED_LIMITS:,} more, which --out lists"))
     if f["in_sample"]:
         lines += [
             "",
             "The schedule was made for these scenarios, so they flatter it. "
-            "Try others with --on CASE.",
+            + worded("Try others with --on CASE."),
         ]
     return lines
 
@@ -148,7 +149,7 @@ def _deployment(f: Figures) -> list[str]:
     remark = f"{f['expected_ramp_breaks']:,.1f} times on average" if probability else ""
     lines.append(_row("Probability of breaking a ramp", probability, "%", remark))
     if probability:
-        remark = "--recourse redispatch holds the ramps"
+        remark = worded("--recourse redispatch holds the ramps")
         lines.append(_row("Worst ramp break", f["worst_ramp_break"], "MW", remark))
     return lines
 

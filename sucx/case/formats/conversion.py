@@ -16,7 +16,7 @@ from sucx.case.formats.pypsa.files import Network, is_network
 from sucx.case.reading.folder import is_pypsa_folder
 from sucx.case.writing.save import save_case_with
 from sucx.common.paths import user_path
-from sucx.errors import InputError
+from sucx.errors import InputError, worded
 from sucx.tables.csv_writer import write_csv
 from sucx.tables.files import StrPath
 
@@ -54,7 +54,7 @@ class Conversion:
         }
         sizes = ", ".join(f"{kind} {count:,}" for kind, count in counts.items() if count)
         lines = [f"Read {case.name} ({self.format}): {sizes}."]
-        lines += [f"Note: {note}" for note in self.notes]
+        lines += [f"Note: {note}" for note in map(worded, self.notes)]
         return "\n".join(lines + [f"Dropped: {part}" for part in self.dropped])
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> None:
@@ -84,7 +84,7 @@ def import_case(source: Source | Network, **options: Any) -> Case:
     result = convert(source, **options)
     doubts = [note for note in result.notes if note.startswith("Approximation")]
     for doubt in [*doubts, *(f"Dropped: {part}" for part in result.dropped)]:
-        warnings.warn(doubt, CaseWarning, stacklevel=2)
+        warnings.warn(worded(doubt), CaseWarning, stacklevel=2)
     return result.case
 
 

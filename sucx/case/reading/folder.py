@@ -13,8 +13,8 @@ from sucx.tables.fields import fold
 from sucx.tables.problems import CaseError, Findings, closest, listing, refuse
 
 NOT_YET_IMPORTED = (
-    "is a PyPSA network, not a case. Convert it first, with `sucx import` and `--out` a new "
-    "folder, or with `sucx.import_case`."
+    "is a PyPSA network, not a case. Convert it first, with `sucx import FILE --out FOLDER` "
+    "or with `sucx.import_case`."
 )
 _TABLE_FILE = re.compile(r"(.+?)\.(csv|tsv)(\.gz)?", re.IGNORECASE)
 _OTHER_TABLES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")

@@ -9,6 +9,7 @@ from sucx.backends import is_licensed
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop, Stopped
+from sucx.errors import worded
 from sucx.model.network.grid import Network
 from sucx.pools import Pool, core_count, open_pool
 from sucx.runs.listeners import Listener
@@ -124,4 +125,4 @@ def _search_fixed(search: Search, tally: Tally, suggestions: Floats) -> str:
         return ""
     if (relaxed := search.solve_within(*free)) is not None:
         tally.raise_bound(relaxed.objective)  # the cuts hold for any commitment
-    return _FIXED
+    return worded(_FIXED)

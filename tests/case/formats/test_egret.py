@@ -49,7 +49,7 @@ def test_everything_that_is_not_modelled_is_named_at_once(tmp_path):
     source["system"]["regulation_up_requirement"] = 9
     source["elements"]["generator"]["coal"]["startup_curve"] = [5]
     path = written(tmp_path, source)
-    with pytest.raises(InputError, match="--ignore") as refusal:
+    with pytest.raises(InputError, match="ignore=True") as refusal:
         convert(path)
     dropped = convert(path, ignore=True).dropped
     assert len(dropped) == 4

@@ -41,9 +41,9 @@ def test_a_doubt_gives_no_advice_on_our_tables(draft):
 
 def test_ignore_is_advised_only_where_it_gives_a_case(draft):
     draft.cannot_model("pumps", "p")
-    assert "--ignore" in refusal()
+    assert "ignore=True" in refusal()
     draft.units[0].p_min = 20
-    assert "--ignore" not in refusal()
+    assert "ignore=True" not in refusal()
 
 
 @pytest.mark.parametrize("ignore", [False, True])
@@ -51,7 +51,7 @@ def test_some_refusals_are_not_lifted(draft, ignore):
     draft.refuse("formulas", "line 3", remedy="Save their values.")
     message = refusal(ignore=ignore)
     assert "formulas: line 3. Save their values." in message
-    assert "--ignore" not in message
+    assert "ignore=True" not in message
 
 
 def test_what_is_dropped_is_a_count_and_a_few_names(draft):
@@ -69,7 +69,7 @@ def test_ignore_is_not_advised_where_the_rest_cannot_balance(draft, load, doubt)
     message = refusal()
     assert "pumps: p\nThe rest makes no sense without it:\n  the system: " in message
     assert doubt in message
-    assert "--ignore" not in message
+    assert "ignore=True" not in message
 
 
 def test_a_fault_is_told_along_with_what_is_not_modelled(draft):

@@ -162,7 +162,7 @@ LINK = {"bus0": "a", "bus1": "b", "p_nom": 10}
 )
 def test_what_is_not_modelled_is_named(network, kind, given, words):
     network.add(kind, "x", **given)
-    assert re.search(rf"{re.escape(words)}.*: x\n.*--ignore", refusal(network))
+    assert re.search(rf"{re.escape(words)}.*: x\n.*ignore=True", refusal(network))
     (dropped,) = convert(network, ignore=True).dropped
     assert words in dropped
 

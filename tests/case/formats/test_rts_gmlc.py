@@ -99,7 +99,7 @@ def test_the_history_holds_hourly_means_of_real_time_wind(folder):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({}, "--date.*2020-03-01 to 2020-03-12"),
+        ({}, "date=.*2020-03-01 to 2020-03-12"),
         ({"date": "2021-03-05"}, "2020-03-01 to 2020-03-12"),
         ({"date": "2020-03-12", "hours": 25}, "2020-03-13"),
         ({"date": "5/3/2020"}, "YYYY-MM-DD"),

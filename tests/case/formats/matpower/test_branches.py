@@ -41,7 +41,7 @@ def test_a_branch_without_reactance_carries_nothing_under_powermodels(tmp_path, 
     text = two_buses(branch(rate=100), branch(x=0, r=r))
     assert cost(tmp_path, text, susceptance="powermodels") == pytest.approx(3500)
     assert "on its angle: l2" in notes(tmp_path, text, susceptance="powermodels")
-    with pytest.raises(InputError, match=r"row 2 of mpc.branch: x is 0.*--susceptance powermodels"):
+    with pytest.raises(InputError, match=r'row 2 of mpc.branch: x is 0.*="powermodels"'):
         read(tmp_path, text)
 
 
