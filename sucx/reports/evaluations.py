@@ -16,6 +16,10 @@ Shared = list[Analysis | None]  # for each run, its evaluation on one case
 
 IN_SAMPLE = "in-sample"
 _FLATTERS = "In-sample scenarios are those that a run was solved for, which flatter it."
+DISPATCHED_ANEW = (
+    "A test dispatches each scenario anew. Where it costs the same to spill wind or sun, it may "
+    "spill the other one than the run did."
+)
 
 
 def _interval(figures: Figures) -> str:
@@ -41,7 +45,7 @@ _ROWS: dict[str, Callable[[Figures], str]] = {
     "CVaR [$]": _cvar,
     "Probability of shedding load": lambda f: words.percent(f["loss_of_load_probability"]),
     "Unserved energy [MWh]": lambda f: words.money(f["expected_unserved_energy"]),
-    "Spilled wind [MWh]": lambda f: words.count(f["expected_spilled_wind"]),
+    "Spilled wind in the test [MWh]": lambda f: words.count(f["expected_spilled_wind"]),
     "CO₂ [t]": _if_any("expected_co2", words.count),
     "Probability of breaking a ramp": _if_any("ramp_break_probability", words.percent),
 }
@@ -116,6 +120,8 @@ def _table(title: str, names: Sequence[str], found: Shared) -> Table:
     ]
     header = [f"{name} ({mark})" if mark else name for name, mark in zip(names, marks, strict=True)]
     notes = [_FLATTERS] * (IN_SAMPLE in marks)
+    if any(each and each["in_sample"] and each.get("recourse") == REDISPATCH for each in figures):
+        notes.append(DISPATCHED_ANEW)
     if any(each and each["infeasible_count"] for each in figures):
         notes.append("Where some scenarios cannot be balanced, the figures are for the others.")
     return Table(title, ["", *header], rows, notes=notes)

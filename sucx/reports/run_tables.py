@@ -7,9 +7,11 @@ from dataclasses import replace
 from itertools import combinations
 from typing import Any
 
+from sucx.case.case import REDISPATCH
 from sucx.common.arrays import Bools
 from sucx.reports import evaluations, system, words
 from sucx.reports.congestion import congestion_table
+from sucx.reports.evaluations import DISPATCHED_ANEW
 from sucx.reports.inputs import inputs_that_differ
 from sucx.reports.run import Risk, Run
 from sucx.reports.table import Table
@@ -19,6 +21,15 @@ _LONGEST_LOG = 20
 
 def _of_risk(write: Callable[[Risk], str]) -> Callable[[Run], str]:
     return lambda run: words.NOTHING if run.risk is None else write(run.risk)
+
+
+def _spilled_wind(run: Run) -> str:
+    """Under redispatch that of the run's own dispatch, which the table of energy shows too."""
+    case, schedule = run.case, run.schedule
+    if case is None or schedule is None or not case.is_redispatched:
+        return words.NOTHING if run.risk is None else f"{run.risk.spilled_wind:,.1f}"
+    spilled = case.mean_scenario().scenarios.wind[0] - schedule.wind
+    return f"{case.period_hours * spilled.sum():z,.1f}"
 
 
 _RESULTS: dict[str, Callable[[Run], str]] = {
@@ -37,7 +48,7 @@ _RESULTS: dict[str, Callable[[Run], str]] = {
     "Probability of shedding load": _of_risk(
         lambda risk: words.percent(risk.loss_of_load_probability)
     ),
-    "Spilled wind [MWh]": _of_risk(lambda risk: f"{risk.spilled_wind:,.1f}"),
+    "Spilled wind [MWh]": _spilled_wind,
     "Time [s]": lambda run: words.seconds(run.seconds),
     "T1 [s]": lambda run: words.seconds(run.t1_seconds),
     "T2 [s]": lambda run: words.seconds(run.t2_seconds),
@@ -246,5 +257,7 @@ def analysis_tables(run: Run) -> list[Table]:
                 rows.append([name, " to ".join(map(write, value))])
         if rows:
             notes = [] if analysis.is_current else ["The run has gone on since this was stored."]
+            if analysis.kind == "evaluate" and analysis.summary.get("recourse") == REDISPATCH:
+                notes.append(DISPATCHED_ANEW)
             tables.append(Table(f"Stored by sucx {analysis.kind}", [], rows, notes=notes))
     return tables

@@ -11,6 +11,7 @@ from sucx.reports.table import Table
 
 _DROPPED = "Dropped: "  # how an import lists each loss, at the end of the description
 _MOST_STORES = 12
+_PLAN_ONLY = "This is the plan of the day before. Wind farms spill only in real time."
 
 
 def description(case: Case) -> str:
@@ -59,9 +60,13 @@ def system_table(case: Case) -> Table:
 def energy_table(case: Case, schedule: Schedule) -> Table | None:
     found, hours = energy.sources(case, schedule), case.period_hours
     made = hours * np.maximum(found.power, 0).sum(axis=0)
+    # In a mean over scenarios a store both charges and discharges, so its net output is less.
+    made[found.kind == energy.STORAGE] = hours * schedule.discharge.sum(axis=0)
+    is_plan = not (case.is_redispatched or case.is_deterministic)
     amounts = {
         "MWh": made,
-        "Unused [MWh]": hours * found.unused.sum(axis=0),
+        "Curtailed in the plan [MWh]" if is_plan else "Unused [MWh]": hours
+        * found.unused.sum(axis=0),
         "CO₂ [t]": made * found.co2,
     }
     amounts = {name: values for name, values in amounts.items() if values.sum() >= 0.5}
@@ -76,7 +81,8 @@ def energy_table(case: Case, schedule: Schedule) -> Table | None:
     ]
     rows.append(["Total", "", *map(words.count, totals.sum(axis=1))])
     title = "Expected energy" if case.is_redispatched else "Scheduled energy"
-    return Table(title, ["Carrier", "Share", *amounts], rows)
+    notes = [_PLAN_ONLY] * (is_plan and len(case.farms) > 0)
+    return Table(title, ["Carrier", "Share", *amounts], rows, notes=notes)
 
 
 def storage_table(case: Case, schedule: Schedule) -> Table | None:

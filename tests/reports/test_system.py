@@ -10,7 +10,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from sucx.api.reports.analyses import with_limits, with_risk
-from sucx.reports import calendar, system
+from sucx.reports import calendar, run_tables, system
 from sucx.reports.congestion import congestion_table
 from sucx.reports.plots import carriers, dispatch, equipment, fonts, series, style
 from tests.builders import make_case, make_schedule
@@ -42,6 +42,15 @@ def test_energy_by_carrier():
     assert table.rows[0] == ["coal", "40.0%", "60", "0", "60"]
     assert ["wind", "20.0%", "30", "14", "0"] in table.rows  # of a mean of 265 / 3 / 2 MWh
     assert table.rows[-1] == ["Total", "", "150", "14", "75"]
+
+
+def test_a_quantity_has_one_figure():
+    case = small_grid("redispatch")
+    schedule = make_schedule(case, wind=[20] * 3, charge=[5, 9, 0], discharge=[0, 20, 60])
+    spilled = run_tables._spilled_wind(with_risk(made_up_run(case=case, schedule=schedule)))
+    rows = {row[0]: row for row in system.energy_table(case, schedule).rows}
+    assert (rows["wind"][3], spilled) == ("28", "28.3")
+    assert rows["battery"][2] == system.storage_table(case, schedule).rows[0][-1] == "80"
 
 
 def test_the_stack_goes_by_carrier_and_charging_lies_below_zero():
