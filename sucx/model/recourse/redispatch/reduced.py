@@ -77,9 +77,11 @@ class ReducedProgram:
 
     def _reach(self, matrix: sparse.csr_array) -> tuple[Floats, Floats]:
         """The least and the most that each row can be, in any scenario."""
-        rising, falling = matrix.maximum(0), matrix.minimum(0)
-        for part in rising, falling:
-            part.eliminate_zeros()  # SciPy before 1.16 keeps them, and 0 × inf is no number
+        # Not by `maximum(0)`: SciPy before 1.16 keeps its zeros, and 0 × inf is no number.
+        rising, falling = matrix.copy(), matrix.copy()
+        for part, is_other in (rising, matrix.data < 0), (falling, matrix.data > 0):
+            part.data[is_other] = 0
+            part.eliminate_zeros()
         return (
             rising @ self._lower + falling @ self._upper,
             rising @ self._upper + falling @ self._lower,
