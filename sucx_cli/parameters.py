@@ -28,5 +28,16 @@ def id_or_name(text: str) -> int | str:
     return int(text) if text.isdecimal() and len(text) < 100 else text
 
 
+def prices_by_name(
+    ctx: click.Context, param: click.Parameter, given: tuple[str, ...]
+) -> float | dict[str, float] | None:
+    """One `PRICE` for all, or `NAME=PRICE` for each of some."""
+    parts = [text.rpartition("=") for text in given]
+    prices = {name.strip(): click.FLOAT(price, param, ctx) for name, _, price in parts}
+    if len(prices) < len(given) or ("" in prices and len(given) > 1):
+        raise click.BadParameter("Give one price for all, or NAME=PRICE once for each.", ctx, param)
+    return prices.get("", prices or None)
+
+
 SHARE = Quantity("share", share_of_percentage, "0.01 or 1%")
 DURATION = Quantity("duration", seconds_of_duration, "90 (seconds), 5m, 1h30m or 1:30:00")

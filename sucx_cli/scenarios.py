@@ -42,6 +42,7 @@ def command(
 
     from sucx.case import load_case, save_case
     from sucx.case.formats import history_beside
+    from sucx.case.reading.build import DEFAULT_SHED_COST
     from sucx.scenarios import generate_scenarios, reduce_scenarios, scenarios_from_history
     from sucx.scenarios.generate import round_scenarios
 
@@ -64,5 +65,10 @@ def command(
         case = reduce_scenarios(case, keep, seed)
     if not (case.generators.reserve_up_max.any() or case.generators.reserve_down_max.any()):
         steps.append("No unit offers reserve, so only spilling and shedding can balance them.")
+    if original.is_deterministic and case.shed_cost == DEFAULT_SHED_COST:
+        steps.append(
+            f"Shedding load costs {case.shed_cost:,g} $/MWh, which is the default. "
+            "If you did not choose it, set shed_cost in the new case."
+        )
     save_case(case, out, overwrite=overwrite)
     click.echo("\n".join([*steps, f"Wrote {out}."]))

@@ -12,7 +12,7 @@ from sucx.common.paths import user_path
 from sucx.common.signals import Interrupts
 from sucx_cli.analysing import time_limit_option
 from sucx_cli.options import db_option, json_option, out_option, quiet_option, solve_options
-from sucx_cli.parameters import SHARE
+from sucx_cli.parameters import SHARE, prices_by_name
 from sucx_cli.solving import quit_at_once
 
 _FILE = click.Path(path_type=Path)
@@ -63,6 +63,19 @@ _FILE = click.Path(path_type=Path)
     type=float,
     metavar="HOURS",
     help="Units with minimum times up to this may start in real time; 0 is none.  [default: 1]",
+)
+@click.option(
+    "--storage-value",
+    multiple=True,
+    callback=prices_by_name,
+    metavar="[NAME=]PRICE",
+    help="$/MWh for what a plan leaves in the stores, or in one.  [default: worked out by day]",
+)
+@click.option(
+    "--shed-cost",
+    type=float,
+    metavar="PRICE",
+    help="$/MWh for unserved energy.  [default: the case's]",
 )
 @click.option(
     "--shortfall-cost",

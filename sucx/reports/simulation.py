@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -36,6 +36,8 @@ _MEANINGS = {
     "forecast": "planned on the forecast",
     "perfect": "planned on what came true",
 }
+_MARK = " *"
+_FELL_BACK = "* The policy gave no plan, so one was made with no scenarios and shedding priced."
 CAPTIONS = {
     "cost": "What each day really cost, shedding included.",
     "difference": "A steady slope is a daily gain or loss. A step is one day that went wrong.",
@@ -49,6 +51,7 @@ class Subject:
     status: str
     comparison: Comparison
     settings: Mapping[str, Any]
+    notes: Sequence[str] = ()
 
 
 def heading(subject: Subject) -> str:
@@ -75,13 +78,22 @@ def totals_table(comparison: Comparison) -> Table:
         for name, text in _HEADINGS.items()
         if name not in _ONLY_IF_ANY or any(each[name] for each in totals)
     ]
-    return Table("What happened", ["", *comparison.policies], rows)
+    stored = [comparison.stored_energy(policy) for policy in comparison.policies]
+    fallbacks = [comparison.fell_back(policy).sum() for policy in comparison.policies]
+    for text, amounts in (
+        ("Stored at the end [MWh]", stored),
+        (f"Days that fell back{_MARK}", fallbacks),
+    ):
+        if any(amounts):
+            rows.append([text, *map(_amount, amounts)])
+    notes = [_FELL_BACK] * any(fallbacks)
+    return Table("What happened", ["", *comparison.policies], rows, notes=notes)
 
 
 def differences_table(comparison: Comparison) -> Table:
     rows = [
         [
-            f"{each.policy} less {each.baseline}",
+            f"{each.policy} less {each.baseline}" + _MARK * bool(each.fallback_days),
             _signed(each.cost) + ("" if each.share is None else f" ({each.share:+z.2%})"),
             " to ".join(map(_signed, each.interval)) if each.interval else words.NOTHING,
             f"{each.cheaper_days} / {each.dearer_days}",
@@ -90,7 +102,8 @@ def differences_table(comparison: Comparison) -> Table:
     ]
     header = ["", "Cost [$]", f"{CONFIDENCE:.0%} interval [$]", "Days cheaper / dearer"]
     note = "Days are paired. An interval that holds 0 does not show which policy is cheaper."
-    return Table("Differences", header, rows, notes=[note])
+    notes = [note, *[f"{_MARK.strip()} With days that fell back."] * _any_fell_back(comparison)]
+    return Table("Differences", header, rows, notes=notes)
 
 
 def telling_days_table(comparison: Comparison) -> Table:
@@ -102,7 +115,7 @@ def telling_days_table(comparison: Comparison) -> Table:
     unserved = [comparison.daily(policy, "unserved_energy") for policy in pair]
     rows = [
         [
-            comparison.labels[day],
+            comparison.labels[day] + _MARK * any(comparison.days[p][day].fell_back for p in pair),
             _signed(extra[day]),
             _signed(comparison.surprises[day]),
             " / ".join(_amount(each[day]) for each in unserved),
@@ -137,9 +150,16 @@ def costs_table(comparison: Comparison) -> Table:
 
 
 def days_table(comparison: Comparison) -> Table:
-    costs = zip(*map(comparison.daily, comparison.policies), strict=True)
-    rows = [[day, *map(_amount, each)] for day, each in zip(comparison.labels, costs, strict=True)]
-    return Table("Realised cost [$]", ["Day", *comparison.policies], rows)
+    rows = [
+        [label, *(_amount(day.figures["realised_cost"]) + _MARK * day.fell_back for day in days)]
+        for label, *days in zip(comparison.labels, *comparison.days.values(), strict=True)
+    ]
+    notes = [_FELL_BACK] * _any_fell_back(comparison)
+    return Table("Realised cost [$]", ["Day", *comparison.policies], rows, notes=notes)
+
+
+def _any_fell_back(comparison: Comparison) -> bool:
+    return any(comparison.fell_back(policy).any() for policy in comparison.policies)
 
 
 def charts(subject: Subject) -> list[Chart]:
@@ -187,7 +207,11 @@ def page(subject: Subject) -> str:
 
 def _headlines(comparison: Comparison) -> list[Headline]:
     lines = [
-        Headline(policy.capitalize(), _dollars(comparison.daily(policy).sum()), _MEANINGS[policy])
+        Headline(
+            policy.capitalize(),
+            _dollars(comparison.daily(policy).sum()),
+            _meaning(comparison, policy),
+        )
         for policy in comparison.policies
     ]
     for each in comparison.differences()[:1]:
@@ -197,6 +221,11 @@ def _headlines(comparison: Comparison) -> list[Headline]:
             detail += ", which may be chance"
         lines.append(Headline(name, _dollars(abs(each.cost)), detail))
     return lines
+
+
+def _meaning(comparison: Comparison, policy: str) -> str:
+    count = int(comparison.fell_back(policy).sum())
+    return _MEANINGS[policy] + f", but fell back on {words.counted(count, 'day')}" * bool(count)
 
 
 def _dates(comparison: Comparison) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sucx.common.arrays import Floats
+from sucx.common.arrays import Floats, Ints
 from sucx.scenarios.copula import correlated_ranks, draw_like, normal_scores, quantiles
 from sucx.scenarios.history import History
 
@@ -13,16 +13,16 @@ FEWEST = 50  # but with no fewer values than this
 
 
 def draw_errors(
-    history: History, forecast: Floats, count: int, random: np.random.Generator
+    history: History, forecast: Floats, slots: Ints, count: int, random: np.random.Generator
 ) -> Floats:
-    """Errors [count, period, series] for a forecast [period, series].
+    """Errors [count, period, series] for a forecast [period, series] at these slots of the clock.
 
     Where the history has forecasts, an error's distribution depends on the forecast's level: a farm
     forecast at full output can only fall short. Otherwise it depends on the period of the day.
     """
     periods = len(forecast)
     if history.forecast is None:
-        samples = history.stretches(history.error, periods)
+        samples = history.stretches(history.error, slots)
         draws = draw_like(samples, np.ones(len(samples)), count, random)
         return draws.reshape(count, periods, -1)
 
@@ -33,7 +33,7 @@ def draw_errors(
     ]
     for series, (levels, errors) in enumerate(past):
         scores[..., series] = _scores_by_level(levels, errors).reshape(scores.shape[:2])
-    samples = history.stretches(scores, periods)
+    samples = history.stretches(scores, slots)
     draws = correlated_ranks(samples, np.full(len(samples), 1 / len(samples)), count, random)
     draws = draws.reshape(count, periods, -1)
     for (period, series), level in np.ndenumerate(forecast):

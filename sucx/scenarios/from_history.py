@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -12,9 +13,13 @@ from sucx.case.parts import Farms, Offers
 from sucx.common.arrays import Floats, Ints
 from sucx.errors import InputError
 from sucx.scenarios.generate import checked_generator, equally_likely, generate_scenarios
+from sucx.scenarios.series import forecast_of
+from sucx.tables.problems import CaseWarning
 
 if TYPE_CHECKING:
     from sucx.scenarios.history import History, HistorySource
+
+_PERIODS_OF_A_DAY = (24, 48, 96)  # so many are a whole day, and not the first hours of one
 
 
 def scenarios_from_history(case: Case, history: HistorySource, count: int, seed: int = 0) -> Case:
@@ -26,20 +31,25 @@ def scenarios_from_history(case: Case, history: HistorySource, count: int, seed:
     """
     from sucx.scenarios.history import read_history
 
-    return draw_from_history(case, read_history(history), count, seed)
+    past = read_history(history, case)
+    _check_period_length(case, past)
+    clock = past.record.clock
+    slots = clock.position if past.error.shape[1] == clock.length else np.arange(case.periods)
+    drawn = draw_from_history(case, past, slots, count, seed)
+    _warn_if_shedding_is_cheap(case)
+    return drawn
 
 
-def draw_from_history(case: Case, past: History, count: int, seed: int) -> Case:
+def draw_from_history(case: Case, past: History, slots: Ints, count: int, seed: int) -> Case:
+    """`slots` has each period's place on the clock, from the midnight before the first."""
     from sucx.scenarios.forecast_errors import draw_errors
 
-    check_names(case, past)
-    _check_period_length(case, past)
     old = case.scenarios
     width = len(past.names) + len(case.farms) + len(old.load_bus)
     # A stream of its own: the other series are drawn from `seed` itself.
     random = checked_generator(count, seed, case.periods * width).spawn(1)[0]
     forecast = np.column_stack([forecast_of(case, name) for name in past.names])
-    drawn = forecast + draw_errors(past, forecast, count, random)
+    drawn = forecast + draw_errors(past, forecast, slots, count, random)
 
     rest = old if case.is_deterministic else generate_scenarios(case, count, seed).scenarios
     wind = {name: rest.wind[:, :, farm] for farm, name in enumerate(case.farms.name)}
@@ -64,34 +74,27 @@ def draw_from_history(case: Case, past: History, count: int, seed: int) -> Case:
     return replace(case, scenarios=scenarios)
 
 
-def check_names(case: Case, past: History) -> None:
-    kinds = {"farm": case.farms.name, "renewable": case.renewables.name, "bus": case.buses}
-    for name in past.names:
-        found = [kind for kind, names in kinds.items() if name in names]
-        if len(found) != 1:
-            what = f"both a {' and a '.join(found)}" if found else "no farm, renewable or bus"
-            raise InputError(
-                f"{past.place}: {name!r} is {what} of case {case.name!r}. "
-                "Rename it, or remove its rows."
-            )
-
-
 def _check_period_length(case: Case, past: History) -> None:
     periods = past.error.shape[1]
     hours = periods * case.period_hours
-    if hours > 24 + 1e-9 or (case.periods > periods and hours < 24 - 1e-9):
+    is_short = hours < 24 - 1e-9 and (case.periods > periods or periods in _PERIODS_OF_A_DAY)
+    if hours > 24 + 1e-9 or is_short:
         raise InputError(
             f"{past.place} has {periods} periods a day, which do not fit the case's {case.periods} "
             f"periods of {case.period_minutes:g} minutes. Give it in periods of that length."
         )
 
 
-def forecast_of(case: Case, name: str) -> Floats:
-    if name in case.farms.name:
-        return case.scenarios.probability @ case.scenarios.wind[:, :, case.farms.name.index(name)]
-    if name in case.renewables.name:
-        return case.renewables.maximum[:, case.renewables.name.index(name)]
-    return case.load[:, case.buses.index(name)]
+def _warn_if_shedding_is_cheap(case: Case) -> None:
+    """A case without scenarios sheds nothing, so its `shed_cost` may never have been chosen."""
+    dearest = case.by_period("energy_cost").max(initial=0)
+    if case.is_deterministic and case.shed_cost < dearest:
+        warnings.warn(
+            f"In the scenarios load is shed at the case's shed_cost, {case.shed_cost:g} $/MWh, "
+            f"rather than a unit run at {dearest:g}. If that is not meant, set a higher shed_cost.",
+            CaseWarning,
+            stacklevel=3,
+        )
 
 
 def with_renewables_as_farms(case: Case, past: History) -> Case:

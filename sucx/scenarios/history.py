@@ -2,48 +2,83 @@
 
 from __future__ import annotations
 
-import math
-from contextlib import suppress
+import warnings
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Literal
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-import pandas as pd
 
+from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
+from sucx.common.paths import user_path
 from sucx.errors import InputError
-from sucx.tables.frames import read_table
-from sucx.tables.times import date_of
+from sucx.scenarios.history_days import DayKind
+from sucx.scenarios.history_record import Moments, arrange
+from sucx.scenarios.history_times import read_times
+from sucx.scenarios.history_values import check_values
+from sucx.scenarios.series import check_names
+from sucx.tables.clock import Clock
+from sucx.tables.columns import typed_table
+from sucx.tables.csv_reader import read_csv
+from sucx.tables.fields import DAY_HEADINGS, Derived, Field, Kind, TableFormat
+from sucx.tables.frames import sheet_of
+from sucx.tables.problems import CaseWarning, Findings, refuse
+from sucx.tables.sheet import Sheet
+from sucx.tables.table import Table
 
-HistorySource = str | PathLike[str] | pd.DataFrame
-DayKind = Literal["number", "date", "label"]
+if TYPE_CHECKING:
+    import pandas as pd
 
-_TEXT = ("day", "name")
-_VALUES = ("forecast", "actual", "error", "capacity")
+HistorySource: TypeAlias = "str | PathLike[str] | pd.DataFrame"
+
+_VALUES = ("forecast", "actual", "error")
+_FORMAT = TableFormat(
+    "The history",
+    "",
+    (
+        Field("day", Kind.TEXT, "", "", "", synonyms=DAY_HEADINGS),
+        Field("period", Kind.PERIOD, "", "", ""),
+        Field("name", Kind.NAME, "", None, ""),
+        *(Field(name, Kind.NUMBER, "MW", Derived(""), "") for name in _VALUES),
+        Field("capacity", Kind.AMOUNT, "MW", Derived(""), ""),
+    ),
+    key=("day", "period", "name"),
+    required=True,
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """Every period that a history has, as a simulation lives through them."""
+
+    moments: Moments
+    error: Floats  # [moment, series]
+    forecast: Floats | None  # [moment, series]
+    clock: Clock  # the case's
+    first_day: int  # the number of the case's first day
 
 
 @dataclass(frozen=True, eq=False)
 class History:
+    """Its arrays are those of the whole days, each as if it had 24 hours, to learn from."""
+
     place: str
     names: tuple[str, ...]
-    days: Ints  # rising, and one apart where days follow each other
-    error: Floats  # [day, period, series]: actual minus forecast
-    forecast: Floats | None  # [day, period, series]
+    days: Ints  # rising, and one apart where days follow each other; a date's is its ordinal
+    error: Floats  # [day, slot, series]: actual minus forecast
+    forecast: Floats | None  # [day, slot, series]
     stated_capacity: Floats  # [series]; NaN where none is given
     day_kind: DayKind
-
-    @property
-    def has_dates(self) -> bool:
-        """Then `days` are their ordinals."""
-        return self.day_kind == "date"
+    record: Record
+    notes: tuple[str, ...]  # what was clipped or taken for granted
 
     @property
     def capacity(self) -> Floats:
         """[series]: as stated, or the largest value seen; NaN where neither is known."""
         if self.forecast is None:
             return self.stated_capacity
-        seen = np.maximum(self.forecast, self.forecast + self.error).max(axis=(0, 1))
+        seen = np.maximum(self.forecast, self.forecast + self.error).max(axis=(0, 1), initial=0)
         return np.where(np.isnan(self.stated_capacity), seen, self.stated_capacity)
 
     def only(self, days: Bools | Ints) -> History:
@@ -55,92 +90,83 @@ class History:
         first = np.arange(len(self.days) - length + 1)
         return first[self.days[first + length - 1] - self.days[first] == length - 1]
 
-    def stretches(self, values: Floats, periods: int) -> Floats:
-        """[stretch, period × series]: `values` over the horizon, from the start of each day."""
-        length = math.ceil(periods / values.shape[1])
+    def stretches(self, values: Floats, slots: Ints) -> Floats:
+        """[stretch, period × series]: `values` at these slots from the start of each day."""
+        length = int(slots.max()) // values.shape[1] + 1
         first = self.run_starts(length)
         if len(first) < 2:
             raise InputError(
-                f"{self.place} covers the case's {periods} periods fewer than two times. "
+                f"{self.place} covers the case's {len(slots)} periods fewer than two times. "
                 "Add more days, one after the other."
             )
         runs = values[first[:, None] + np.arange(length)].reshape(len(first), -1, values.shape[2])
-        return runs[:, :periods].reshape(len(first), -1)
+        return runs[:, slots].reshape(len(first), -1)
 
 
-def read_history(source: HistorySource) -> History:
-    if isinstance(source, pd.DataFrame):
-        place, table = "The history", _typed(source)
-    else:
-        place = str(source)
-        table = read_table(source, text=_TEXT, numbers=("period", *_VALUES), optional=_VALUES)
-    given = {name for name in _VALUES if name in table and table[name].notna().any()}
-    if {"forecast", "actual"} <= given:
-        table["error"] = table["actual"] - table["forecast"]
-    elif "error" not in given:
-        raise InputError(f"{place} needs values under forecast and actual, or under error.")
-    for column in given - {"capacity"}:
-        for row in table.index[~np.isfinite(table[column])]:
-            raise InputError(f"{place}, row {row}, column {column}: a number is missing.")
+def read_history(source: HistorySource, case: Case) -> History:
+    """Its times are put on the case's clock. Issues a `CaseWarning` for each of its notes."""
+    findings = Findings()
+    table = typed_table(_sheet(source, findings), _FORMAT, findings)
+    findings.raise_errors()
+    columns = _given_columns(table)
+    names = tuple(sorted(table.text["name"].distinct))
+    check_names(case, names, table.source)
+    clock = Clock.of(case.timestamps, case.periods, case.period_minutes)
+    times = read_times(table, clock)
+    findings.raise_errors()
+    moments = arrange(table, times, names, clock)
+    stated = np.fmax.reduce(table["capacity"][moments.rows])
+    for name, rows, capacity in zip(names, moments.rows.T, stated, strict=True):
+        check_values(table, case, name, rows, columns, capacity)
+    findings.raise_errors()
 
-    table["order"], day_kind = _day_numbers(table["day"])
-    _check_complete(place, table)
-    table = table.sort_values(["order", "period", "name"])
-    shape = tuple(table[key].nunique() for key in ("order", "period", "name"))
-
-    def grid(column: str) -> Floats:
-        return (
-            table[column].to_numpy().reshape(shape) if column in given else np.full(shape, np.nan)
-        )
-
-    given.add("error")
+    forecast = table["forecast"][moments.rows] if "forecast" in columns else None
+    error = table["error"] if "error" in columns else table["actual"] - table["forecast"]
+    error = error[moments.rows]
+    # An hour that the clocks skipped is like the one before it.
+    wanted = moments.whole_days[:, None] * times.length + np.arange(times.length)
+    regular = (np.searchsorted(moments.keys, 2 * wanted, "right") - 1).clip(min=0)
+    notes = tuple(map(str, findings.warnings))
+    for note in notes:
+        warnings.warn(note, CaseWarning, stacklevel=3)
     return History(
-        place=place,
-        names=tuple(table["name"][: shape[2]]),
-        days=table["order"].unique(),
-        error=grid("error"),
-        forecast=grid("forecast") if "forecast" in given else None,
-        stated_capacity=np.fmax.reduce(grid("capacity"), axis=(0, 1)),
-        day_kind=day_kind,
+        place=table.source,
+        names=names,
+        days=moments.whole_days,
+        error=error[regular],
+        forecast=None if forecast is None else forecast[regular],
+        stated_capacity=stated,
+        day_kind=times.days.kind,
+        record=Record(moments, error, forecast, clock, times.days.first),
+        notes=notes,
     )
 
 
-def _typed(frame: pd.DataFrame) -> pd.DataFrame:
-    for column in {*_TEXT, "period"} - set(frame.columns):
-        raise InputError(f"The history has no column {column!r}.")
-    types = dict.fromkeys(_TEXT, str) | {c: float for c in ("period", *_VALUES) if c in frame}
-    try:
-        return frame[list(types)].astype(types).reset_index(drop=True)
-    except (ValueError, TypeError) as error:
-        raise InputError(f"The history holds something that is not a number: {error}.") from None
+def _sheet(source: HistorySource, findings: Findings) -> Sheet:
+    if not isinstance(source, str | PathLike):
+        is_timed = getattr(getattr(source, "index", None), "inferred_type", "") == "datetime64"
+        if is_timed and source.index.name is None:
+            source = source.rename_axis("time")
+        return sheet_of(_FORMAT, source)
+    path = user_path(source)
+    if path.suffix.lower() not in (".xlsx", ".xlsm"):
+        return read_csv(path, str(source), _FORMAT.fields, findings)
+    from sucx.tables.workbook_reader import holds_a_table, page_sheet, worksheets
+
+    pages = list(filter(holds_a_table, worksheets(path)))
+    pages = [page for page in pages if page.title.strip().lower() == "history"] or pages
+    if len(pages) != 1:
+        raise refuse(str(source), f"has {len(pages)} tables. Name the right sheet 'history'.")
+    return page_sheet(pages[0], str(source), _FORMAT.fields, findings)
 
 
-def _day_numbers(days: pd.Series) -> tuple[Ints, DayKind]:
-    """Whole numbers and dates give their own order; other labels follow the file's."""
-    codes, labels = days.factorize()
-    with suppress(ValueError, OverflowError):
-        return np.array([int(label) for label in labels], dtype=np.int64)[codes], "number"
-    readings = []
-    for day_first in (True, False):
-        with suppress(ValueError, OverflowError):
-            readings.append(np.array([date_of(label, day_first).toordinal() for label in labels]))
-    if not readings:
-        return codes + 1, "label"
-    # Of the two readings of 01/02/2030, the right one keeps the days close together.
-    return min(readings, key=np.ptp)[codes], "date"
-
-
-def _check_complete(place: str, table: pd.DataFrame) -> None:
-    for row in table.index[table.duplicated(["order", "period", "name"])]:
-        raise InputError(f"{place}, row {row}: an earlier row has the same day, period and name.")
-    periods = np.unique(table["period"])
-    if periods[0] not in (0, 1) or (np.diff(periods) != 1).any():
-        raise InputError(f"{place}, column period: count each day's periods from 1, with no gap.")
-    names = table["name"].unique()
-    for _, rows in table.groupby("order"):
-        if len(rows) < len(periods) * len(names):
-            counts = rows["name"].value_counts().reindex(names, fill_value=0)
-            raise InputError(
-                f"{place}: on day {rows['day'].iloc[0]}, {counts.idxmin()!r} has {counts.min()} of "
-                f"the {len(periods)} periods. Add the others, or remove that day."
-            )
+def _given_columns(table: Table) -> tuple[str, ...]:
+    given = tuple(name for name in _VALUES if not table.blank[name].all())
+    if given[:2] == ("forecast", "actual"):
+        given = given[:2]
+    elif "error" not in given:
+        raise InputError(f"{table.source} needs values under forecast and actual, or under error.")
+    given = tuple(name for name in given if name != "actual" or "error" not in given)
+    for name in given:
+        table.error(table.blank[name], name, "a number is missing. Give it, or remove that day.")
+    return given

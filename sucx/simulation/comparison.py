@@ -9,7 +9,7 @@ from itertools import combinations
 import numpy as np
 from scipy.special import stdtrit
 
-from sucx.common.arrays import Floats
+from sucx.common.arrays import Bools, Floats
 from sucx.simulation.accounts import FIGURES
 from sucx.simulation.day import Settled
 
@@ -27,6 +27,7 @@ class Difference:
     interval: tuple[float, float] | None
     cheaper_days: int
     dearer_days: int
+    fallback_days: int  # on which either policy gave no plan of its own
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +53,14 @@ class Comparison:
         parts = dict.fromkeys(part for day in self.days[policy] for part in day.costs)
         return {part: sum(day.costs.get(part, 0.0) for day in self.days[policy]) for part in parts}
 
+    def fell_back(self, policy: str) -> Bools:
+        return np.array([day.fell_back for day in self.days[policy]], dtype=bool)
+
+    def stored_energy(self, policy: str) -> float:
+        """The MWh with which the stretches end, which no cost accounts for."""
+        lasts = np.cumsum([len(days) for days in self.stretches], dtype=int) - 1
+        return float(sum(self.days[policy][last].dispatch.energy[-1].sum() for last in lasts))
+
     def troubles(self) -> list[tuple[str, str, str]]:
         """The day, the policy and the note."""
         return [
@@ -76,6 +85,7 @@ class Comparison:
             interval=paired_interval(extra, [len(days) for days in self.stretches]),
             cheaper_days=int((extra.round(2) < 0).sum()),
             dearer_days=int((extra.round(2) > 0).sum()),
+            fallback_days=int((self.fell_back(policy) | self.fell_back(baseline)).sum()),
         )
 
 

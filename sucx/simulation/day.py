@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.common.arrays import Bools
+from sucx.common.arrays import Bools, Floats
 from sucx.common.memory import release_memory
 from sucx.common.stopping import Stop, StopReason
 from sucx.errors import SolveError, VerificationError
@@ -23,7 +23,8 @@ from sucx.simulation import variants
 from sucx.simulation.accounts import costs_of, figures_of
 from sucx.simulation.rules import FORECAST, PERFECT, STOCHASTIC, Rules
 from sucx.simulation.timeline import Timeline
-from sucx.simulation.window import State, periods_to_plan, window
+from sucx.simulation.valuation import Valuation
+from sucx.simulation.window import State, periods_to_plan, window, without_final_prices
 from sucx.solving import engine
 
 SETTLEMENT_GAP = 1e-3  # at most: it decides only which quick-start units start
@@ -32,6 +33,7 @@ _NO_PLAN = {
     "infeasible": "The plan was infeasible",
     "time_limit": "The plan found no schedule in time",
 }
+_FALLBACK = "so one was made with no scenarios and shedding priced."
 _LAST_RESORT = (
     "No dispatch existed, so pins, must-run, the ramp across midnight and the least values of "
     "stores, links and flexible loads were lifted, and overloads priced."
@@ -51,6 +53,11 @@ class Settled:
     is_last_resort: bool
     seconds: float
 
+    @property
+    def fell_back(self) -> bool:
+        """Whether its policy gave no plan, so that one was made without scenarios."""
+        return _FALLBACK in self.trouble
+
 
 @dataclass(frozen=True, eq=False)
 class Plan:
@@ -62,10 +69,15 @@ class Plan:
 class Operator:
     """Keeps nothing from day to day, so any worker can take any day."""
 
-    def __init__(self, timeline: Timeline, rules: Rules, options: Options) -> None:
+    def __init__(
+        self,
+        timeline: Timeline,
+        rules: Rules,
+        options: Options,
+        valuations: Mapping[str, Valuation],  # by policy
+    ) -> None:
         self.timeline, self.rules, self.options = timeline, rules, options
-        own = rules.shortfall_cost
-        self.shortfall_cost = timeline.actual.shed_cost / 2 if own is None else own
+        self.valuations, self.shortfall_cost = valuations, rules.shortfall_price(timeline.actual)
 
     def options_of(self, policy: str) -> Options:
         if policy == STOCHASTIC:
@@ -73,33 +85,38 @@ class Operator:
         shared = ("solver", "gap", "time_limit", "workers", "seed")
         return Options(**{name: getattr(self.options, name) for name in shared})
 
+    def final_terms(self, policy: str, day: int, state: State) -> Floats:
+        """What the day's plan takes stored energy to be worth, as `Valuation.terms` gives it."""
+        return self.valuations[policy].terms(self._periods(day), state.energy)
+
     def check_scenarios(self, days: range) -> None:
         """Raise now what drawing them would raise on some later day."""
         for day in days:
             periods = self._periods(day)
-            length = periods.stop - periods.start
-            lessons = self.timeline.lessons(day, length, self.rules.past_only)
-            checked_generator(self.rules.count, 0, length * len(lessons.names))
+            lessons = self.timeline.lessons(day, periods, self.rules.past_only)
+            values = (periods.stop - periods.start) * len(lessons.names)
+            checked_generator(self.rules.count, 0, values)
         with_renewables_as_farms(self.timeline.forecast, self.timeline.history)
 
     def operate(self, policy: str, day: int, state: State, stop: Stop) -> tuple[Plan, Settled]:
         began, timeline, periods = time.monotonic(), self.timeline, self._periods(day)
-        actual = window(timeline.actual, periods, state)
-        outlook = actual if policy == PERFECT else window(timeline.forecast, periods, state)
+        valuation = self.valuations[policy]
+        outlook = valuation.priced(window(valuation.case, periods, state), periods)
+        actual = replace(window(timeline.actual, periods, state), storage=outlook.storage)
         plan = self._plan(policy, day, outlook, stop)
         course = _Course(self.options_of(PERFECT), timeline.calendar.label(day), stop)
 
         on = course.commitment_of(plan.ending)
         if on is None:
             on = course.replan(self._in_real_time(self._with_margin(policy, outlook)))
-        length = timeline.calendar.length
+        length = timeline.calendar.length(day)
         real = self._in_real_time(_joined(actual, outlook, length))
         dispatch = course.settle(real, on, self.rules.quick_start)
         if real.pinned.size >= _LARGE_PLAN:
             release_memory()
 
         priced = variants.as_last_resort(real) if course.is_last_resort else real
-        today = priced.first_periods(length)
+        today = without_final_prices(priced.first_periods(length))
         dispatch = Schedule(
             **{k: np.array(values[:length]) for k, values in vars(dispatch).items()}
         )
@@ -124,9 +141,12 @@ class Operator:
     def _plan(self, policy: str, day: int, outlook: Case, stop: Stop) -> Plan:
         options, case = self.options_of(policy), self._with_margin(policy, outlook)
         if policy == STOCHASTIC:
-            lessons = self.timeline.lessons(day, case.periods, self.rules.past_only)
+            periods = self._periods(day)
+            lessons = self.timeline.lessons(day, periods, self.rules.past_only)
             (seed,) = np.random.SeedSequence([options.seed, day]).generate_state(1)
-            case = options.applied_to(draw_from_history(case, lessons, self.rules.count, int(seed)))
+            slots = self.timeline.calendar.slots(periods)
+            case = draw_from_history(case, lessons, slots, self.rules.count, int(seed))
+            case = options.applied_to(case)
         try:
             outcome = engine.run(case, options, stop=Stop(options.time_limit, parent=stop))
         except VerificationError:
@@ -174,7 +194,7 @@ class _Course:
         if isinstance(ending, str) or ending.incumbent is None:
             status = "failed" if isinstance(ending, str) else ending.status
             cause = _NO_PLAN.get(status, "The solver failed on the plan")
-            self._note(status, f"{cause}, so one was made with no scenarios and shedding priced.")
+            self._note(status, f"{cause}, {_FALLBACK}")
             return None
         self._note_gap("plan", ending)
         return ending.incumbent.schedule.on

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +10,13 @@ from sucx.case.case import Case
 from sucx.case.parts import Farms, Offers, Scenarios
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
-from sucx.scenarios.from_history import check_names, forecast_of
 from sucx.scenarios.history import History
+from sucx.scenarios.series import forecast_of
 from sucx.simulation.calendar import Calendar
-from sucx.tables.problems import CaseWarning, listing
+from sucx.tables.problems import listing
 
 FEWEST_DAYS = 2  # that scenarios can be learnt from
+_NOISE = 1e-6  # MW
 _AT_ODDS = 0.01  # the share by which two forecasts may differ without a warning
 
 
@@ -25,17 +24,17 @@ class Timeline:
     """Neither `forecast` nor `actual` has scenarios: a farm has become a renewable in both."""
 
     def __init__(self, case: Case, history: History) -> None:
-        check_names(case, history)
         _check_all_is_known(case, history)
         self.history = history = _with_capacities(history, case.farms)
-        self.calendar = Calendar(case, history)
+        self.calendar, record = Calendar(case, history), history.record
+        self.notes: list[str] = []  # of what was clipped or overruled
         own = np.column_stack([forecast_of(case, name) for name in history.names])
-        forecast = own if history.forecast is None else self._laid_over(own, history.forecast)
-        _warn_if_at_odds(own, forecast, history)
-        error = self._laid_over(np.zeros_like(own), history.error)
+        forecast = own if record.forecast is None else self._laid_over(own, record.forecast)
+        self.notes += _at_odds(own, forecast, history)
+        error = self._laid_over(np.zeros_like(own), record.error)
         certain = _without_scenarios(case)
-        self.forecast = self._with_series(certain, forecast)
-        self.actual = self._with_series(certain, forecast + error)
+        self.forecast = self._with_series(certain, forecast, "forecast")
+        self.actual = self._with_series(certain, forecast + error, "actual")
         self.is_wind = np.isin(certain.renewables.name, history.names)  # [renewable]
 
     def surprise(self, day: int) -> float:
@@ -47,10 +46,10 @@ class Timeline:
         )
         return float(self.actual.period_hours * (actual - forecast))
 
-    def lessons(self, day: int, periods: int, past_only: bool) -> History:
-        """The history that a plan for so many periods from this day may learn from."""
+    def lessons(self, day: int, periods: slice, past_only: bool) -> History:
+        """The history that a plan for these periods, from this day on, may learn from."""
         history, first = self.history, self.calendar.numbers[day]
-        length = math.ceil(periods / self.calendar.length)
+        length = int(self.calendar.slots(periods).max()) // self.calendar.usual_length + 1
         kept = history.only(
             (history.days < first) | (history.days >= first + length) & ~np.bool_(past_only)
         )
@@ -67,20 +66,23 @@ class Timeline:
         ring = np.arange(count + length - 1)
         return replace(kept.only(ring % count), days=ring)
 
-    def _laid_over(self, base: Floats, by_day: Floats) -> Floats:
-        """[period, series]: the history's values on the days that it has, and else `base`."""
-        calendar = self.calendar
-        place = np.searchsorted(self.history.days, calendar.numbers).clip(max=len(by_day) - 1)
-        is_known = np.repeat(calendar.is_known, calendar.length)[: len(base), None]
-        return np.where(is_known, np.concatenate(by_day[place])[: len(base)], base)
+    def _laid_over(self, base: Floats, recorded: Floats) -> Floats:
+        """[period, series]: the history's values where it has them, and else `base`."""
+        moment = self.calendar.moment
+        return np.where(moment[:, None] >= 0, recorded[moment], base)
 
-    def _with_series(self, case: Case, values: Floats) -> Case:
+    def _with_series(self, case: Case, values: Floats, kind: str) -> Case:
         plants, load = case.renewables, case.load.copy()
         maximum = plants.maximum.copy()
         capacities = np.nan_to_num(self.history.stated_capacity, nan=np.inf)
         for name, series, capacity in zip(self.history.names, values.T, capacities, strict=True):
             if name in plants.name:
-                maximum[:, plants.name.index(name)] = series.clip(0, capacity)
+                maximum[:, plants.name.index(name)] = clipped = series.clip(0, capacity)
+                if count := np.count_nonzero(np.abs(clipped - series) > _NOISE):
+                    self.notes.append(
+                        f"For {name!r}, the {kind} value is outside 0 to its capacity in "
+                        f"{count:,} of the periods, and is clipped."
+                    )
             else:
                 load[:, case.buses.index(name)] = series
         plants = replace(plants, minimum=np.minimum(plants.minimum, maximum), maximum=maximum)
@@ -102,16 +104,14 @@ def _with_capacities(history: History, farms: Farms) -> History:
     return replace(history, stated_capacity=np.array([own.get(*each) for each in stated]))
 
 
-def _warn_if_at_odds(own: Floats, forecast: Floats, history: History) -> None:
+def _at_odds(own: Floats, forecast: Floats, history: History) -> list[str]:
     differs = np.abs(own - forecast).sum(axis=0) > _AT_ODDS * np.abs(forecast).sum(axis=0)
-    if differs.any():
-        names = listing(history.names[series] for series in np.flatnonzero(differs))
-        warnings.warn(
-            f"{history.place} and the case have different forecasts for {names}. The history's "
-            "are used. If you changed the case, change the history alike.",
-            CaseWarning,
-            stacklevel=2,
-        )
+    names = listing(history.names[series] for series in np.flatnonzero(differs))
+    note = (
+        f"{history.place} and the case have different forecasts for {names}. The history's "
+        "are used. If you changed the case, change the history alike."
+    )
+    return [note] if differs.any() else []
 
 
 def blank_scenarios(periods: int, count: int) -> Scenarios:

@@ -18,6 +18,7 @@ from sucx.simulation.accounts import costs_of
 from sucx.simulation.day import Settled
 from sucx.simulation.timeline import Timeline
 from sucx.simulation.variants import as_last_resort, in_real_time
+from sucx.simulation.window import without_final_prices
 from sucx.solving.verify import Verifier, describe
 from sucx.solving.verify.findings import Violation
 from sucx.tables.problems import listing
@@ -34,7 +35,7 @@ def check_trajectory(timeline: Timeline, first: int, days: Sequence[Settled]) ->
     It does not use the states that were carried over. Returns the days, with a note of each rule
     that a last resort broke, and raises `VerificationError` for any other.
     """
-    length, calendar = timeline.calendar.length, timeline.calendar
+    calendar = timeline.calendar
     case = _physical(timeline.actual, calendar.periods(range(first, first + len(days))))
     dispatch = Schedule(**stitched(days, (field.name for field in fields(Schedule))))
     none = np.broadcast_to(0.0, dispatch.output.shape)
@@ -43,9 +44,10 @@ def check_trajectory(timeline: Timeline, first: int, days: Sequence[Settled]) ->
     found = verifier.violations(dispatch) + verifier.violations(dispatch, scenario=0)
 
     start, broken = f"The days from {calendar.label(first)}", defaultdict(list)
+    day_of = np.repeat(np.arange(len(days)), [len(day.dispatch.on) for day in days]).tolist()
     for violation in found:
         # The output before a stop is a matter for the day of the stop, which may be the next.
-        places = (violation.period - 1) // length, min(violation.period // length, len(days) - 1)
+        places = day_of[max(violation.period - 1, 0) : violation.period + 1]
         place = next((place for place in places if days[place].is_last_resort), None)
         broken[place].append(violation)
     if None in broken:
@@ -67,7 +69,7 @@ def _noted(day: Settled, broken: Sequence[Violation]) -> Settled:
 
 def _physical(actual: Case, periods: slice) -> Case:
     """Without reserves, which are checked day by day, and with no level that a store ends on."""
-    case, stores = actual.during(periods), actual.storage
+    case, stores = without_final_prices(actual.during(periods)), actual.storage
     case = replace(
         case,
         reserve_products=ReserveProducts.none(case.periods),

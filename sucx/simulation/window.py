@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from sucx.case.case import FREE, Case
+from sucx.case.parts import FINAL_TERMS
 from sucx.common.arrays import Floats
 from sucx.model.schedule import Schedule
 
@@ -67,25 +69,38 @@ def window(case: Case, periods: slice, state: State) -> Case:
     )
     stores = part.storage
     energy = state.energy.clip(stores.energy_min, stores.energy_max)
-    target = np.minimum(_level_due(case, periods.stop), _fullest(part, energy))
+    part = replace(part, storage=replace(stores, initial_energy=energy))
+    target = np.minimum(_level_due(case, periods.stop), fullest(part))
+    if periods.stop < case.periods:
+        part = without_final_prices(part)
     stores = replace(
-        stores,
-        initial_energy=energy,
+        part.storage,
         final_energy_min=np.maximum(target, stores.energy_min),
         cyclic=np.zeros(len(stores), dtype=bool),
     )
     return replace(part, generators=units, storage=stores)
 
 
+def without_final_prices(case: Case) -> Case:
+    none: dict[str, Any] = dict.fromkeys(FINAL_TERMS, np.zeros(0))
+    return replace(case, storage=replace(case.storage, **none))
+
+
+def last_level(case: Case) -> Floats:
+    """The least with which each store ends the long case."""
+    first, last = case.storage.initial_energy, case.storage.final_energy_min
+    return np.where(case.storage.cyclic, np.maximum(first, last), last)
+
+
 def _level_due(case: Case, period: int) -> Floats:
     """On the straight line from a store's first level to its last."""
-    first, last = case.storage.initial_energy, case.storage.final_energy_min
-    last = np.where(case.storage.cyclic, np.maximum(first, last), last)
+    first, last = case.storage.initial_energy, last_level(case)
     return first + (last - first) * period / case.periods
 
 
-def _fullest(case: Case, energy: Floats) -> Floats:
-    stores, hours = case.storage, case.period_hours
+def fullest(case: Case) -> Floats:
+    """The most with which each store can end."""
+    stores, hours, energy = case.storage, case.period_hours, case.storage.initial_energy
     for inflow in stores.inflow:
         gain = hours * (stores.charge_efficiency * stores.charge_max + inflow)
         energy = np.minimum((1 - stores.standing_loss) ** hours * energy + gain, stores.energy_max)

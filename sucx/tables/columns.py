@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Sequence
 
 import numpy as np
 
 from sucx.tables.cells import constant_default, read_numbers
-from sucx.tables.fields import Field, TableFormat, fold
+from sucx.tables.dated import with_whole_times
+from sucx.tables.fields import Field, TableFormat, fold, is_for_remarks
 from sucx.tables.numbers import beyond_doubt, decimal_mark, without_units
 from sucx.tables.problems import Findings, listing, misspelling_of, quote, suggestion
 from sucx.tables.sheet import Column, Labels, Sheet, cell_text
@@ -15,6 +17,7 @@ from sucx.tables.table import Table
 
 _Others = list[tuple[str, Column]]  # by heading, the columns that are no field
 _LISTED_HEADINGS = 100
+_NUMBER = re.compile(r"[-+\d.,' eE]*\d( ?[kMG]W)?")
 
 
 def empty_table(form: TableFormat, source: str, findings: Findings, is_readable: bool) -> Table:
@@ -29,7 +32,8 @@ def typed_table(sheet: Sheet, form: TableFormat, findings: Findings) -> Table:
             findings.error(sheet.source, "is empty. Give it its headings and data.")
         return empty_table(form, sheet.source, findings, is_readable=not form.required)
     table = Table(sheet.source, sheet.rows, findings, sheet.heading_row)
-    known, others = _match(sheet, form.fields)
+    known, others = _match(with_whole_times(sheet, form.fields), form.fields)
+    others = [(heading, column) for heading, column in others if not _are_remarks(heading, column)]
     lacking = _report_headings(table, form, known, others)
     if any(field.kind.is_text for field in lacking):
         return empty_table(form, sheet.source, findings, is_readable=False)
@@ -97,6 +101,14 @@ def _report_headings(
         message = f"is not part of the format, and is ignored.{hint}"
         table.findings.warn(table.source, message, table.heading_row, heading)
     return lacking
+
+
+def _are_remarks(heading: str, column: Column) -> bool:
+    """A bus may be called `notes`, but then its cells are numbers."""
+    if not (is_for_remarks(heading) and isinstance(column, Labels)):
+        return False
+    is_number = np.array([bool(_NUMBER.fullmatch(cell)) for cell in column.distinct], dtype=bool)
+    return 2 * int(is_number[column.codes].sum()) < len(column)
 
 
 def _is_row_counter(column: Column) -> bool:

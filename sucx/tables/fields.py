@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
 
-PERIOD_SYNONYMS = ("time", "timestamp", "datetime", "hour", "snapshot")
+PERIOD_SYNONYMS = ("time", "timestamp", "datetime", "hour", "snapshot", "date")
+DAY_HEADINGS = ("day", "date")
+_REMARKS = re.compile(r"(note|remark|comment|annotation|memo|description)s?\d*")
 _PUNCTUATION = re.compile(r"[\s_\-()\[\]]+")
 
 
@@ -46,6 +48,7 @@ class Field:
     default: float | str | Derived | None  # None where a value is required
     meaning: str
     is_label: bool = False  # it changes no result, so a heading that is only like it is no error
+    synonyms: tuple[str, ...] = ()
 
     def matches(self, heading: str) -> bool:
         """Whether a heading such as `P max (MW)` means this field."""
@@ -60,7 +63,7 @@ class Field:
     @cached_property
     def spellings(self) -> dict[str, int]:
         """The fit of each folded heading."""
-        synonyms = dict.fromkeys(PERIOD_SYNONYMS if self.kind is Kind.PERIOD else (), 1)
+        synonyms = dict.fromkeys(PERIOD_SYNONYMS if self.kind is Kind.PERIOD else self.synonyms, 1)
         return synonyms | {fold(self.name): 2, fold(self.name + self.unit): 2}
 
 
@@ -72,6 +75,10 @@ class TableFormat:
     key: tuple[str, ...]  # the columns that no two rows may share
     series: Field | None = None  # further columns, each headed by the name of a bus or a farm
     required: bool = False
+
+
+def is_for_remarks(heading: str) -> bool:
+    return bool(_REMARKS.fullmatch(fold(heading)))
 
 
 def fold(heading: str) -> str:

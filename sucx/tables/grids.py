@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from itertools import compress
 
@@ -13,6 +14,8 @@ from sucx.tables.periods import Horizon
 from sucx.tables.problems import listing, quote, refuse, suggestion
 from sucx.tables.table import LISTED_ERRORS, Table
 from sucx.tables.times import is_local_time
+
+_WITH_UNIT = re.compile(r"(.+?)(?: ?\(MW\)| ?\[MW\]|[ _]MW)", re.IGNORECASE)
 
 
 def check_values(source: str, what: str, *shape: int) -> None:
@@ -106,6 +109,8 @@ def match_series(table: Table, names: Sequence[str], unknown: str | None) -> dic
     strangers = []
     for heading in table.series:
         fits = [position[heading]] if heading in position else folded.get(heading.casefold(), [])
+        if not fits and (bare := _WITH_UNIT.fullmatch(heading)):
+            fits = folded.get(bare[1].casefold(), [])
         if len(fits) == 1 and fits[0] not in matched:
             matched[fits[0]] = heading
         else:

@@ -13,9 +13,17 @@ from sucx.common.arrays import Floats, Ints
 from sucx.tables import limits
 from sucx.tables.problems import listing, quote
 from sucx.tables.table import Table, show
-from sucx.tables.times import in_iso_form, is_local_time, minutes, utc_offset
+from sucx.tables.times import (
+    DAY,
+    in_iso_form,
+    is_local_time,
+    likely_orders,
+    minutes_of,
+    offsets_of,
+    utc_offset,
+)
 
-_DAY = 1440  # minutes
+PAST_MIDNIGHT = "00:00 follows the other times of its day, so it may be the end. Write 24:00 if so."
 _COUNT = re.compile(r"\+?\d{1,9}([.,]\d*)?(e\+?0*\d)?", re.IGNORECASE)
 
 
@@ -38,19 +46,16 @@ class Horizon:
     @property
     def timestamps(self) -> tuple[str, ...]:
         """In ISO form, or as they were written if nothing tells the day from the month."""
-        readings = {first: _times(self.labels, first) for first in (True, False) if self.is_timed}
-        least = min((_oddness(times, None) for times in readings.values()), default=None)
         forms = {
             tuple(in_iso_form(label, first) for label in self.labels)
-            for first, times in readings.items()
-            if _oddness(times, None) == least
+            for first in (likely_orders(self.labels) if self.is_timed else ())
         }
         return tuple(self.labels) if len(forms) > 1 else next(iter(forms), ())
 
     def locate(self, table: Table, is_complete: bool = True) -> Ints:
         """Each row's period from 0, or -1. A table with all periods may count in its own way."""
         labels = table.text["period"]
-        values, is_timed = _read(table, self)
+        values, is_timed = read_periods(table, self)
         own = np.unique(values[~np.isnan(values)])
         reference = self.values
         if is_complete and len(own) == len(self) > 0 and not (is_timed and self.is_timed):
@@ -58,7 +63,7 @@ class Horizon:
             if (steps == steps[:1]).all() if is_timed else _counts_up(own):
                 reference = own
         elif not is_complete and is_timed and self.is_timed and len(self):
-            _report_missing_offsets(table, self.labels[0], self.source)
+            report_missing_offsets(table, self.labels[0], self.source)
         comparable = reference is own or is_timed == self.is_timed
         position = {value: index for index, value in enumerate(reference.tolist()) if comparable}
         found = np.array([position.get(value, -1) for value in values.tolist()], dtype=np.int64)
@@ -89,9 +94,9 @@ class Horizon:
 def read_horizon(load: Table) -> tuple[Horizon, Ints]:
     """The horizon, and the period of each row. It has no periods if it cannot be told."""
     labels = load.text["period"]
-    values, is_timed = _read(load, None)
+    values, is_timed = read_periods(load, None)
     are_times = is_timed and not np.isnan(values).any()
-    if are_times and _report_missing_offsets(load, labels.distinct[0], load.source):
+    if are_times and report_missing_offsets(load, labels.distinct[0], load.source):
         values[:] = np.nan
     ordered, first = np.unique(values, return_index=True)
     horizon = Horizon(
@@ -105,7 +110,7 @@ def read_horizon(load: Table) -> tuple[Horizon, Ints]:
     return horizon, np.searchsorted(ordered, values)[labels.codes]
 
 
-def _report_missing_offsets(table: Table, model: str, source: str) -> bool:
+def report_missing_offsets(table: Table, model: str, source: str) -> bool:
     """A time with no offset counts as UTC, which beside local offsets would shift it unseen."""
     labels = table.text["period"]
     expected, *offsets = (utc_offset(label) for label in [model, *labels.distinct])
@@ -151,19 +156,30 @@ def _fault(horizon: Horizon) -> str | None:
 
 def _wrap(horizon: Horizon, written: Floats) -> str | None:
     """In 01:00, ..., 23:00, 00:00 the last row may be the first period or the last."""
-    is_whole_day = horizon.values[-1] <= _DAY == len(horizon) * (horizon.step_minutes or 0)
+    is_whole_day = horizon.values[-1] <= DAY == len(horizon) * (horizon.step_minutes or 0)
     if is_whole_day and (np.diff(written) < 0).sum() == 1 and written[-1] < written[0]:
         return "the times of day run past midnight, so their order is unclear. Add the dates."
-    return None
+    local = written + np.nan_to_num(offsets_of(horizon.labels[:1]))
+    return PAST_MIDNIGHT if wraps(local, horizon.step_minutes or 0) else None
 
 
-def _read(table: Table, horizon: Horizon | None) -> tuple[Floats, bool]:
+def wraps(written: Floats, step: float) -> bool:
+    """Whether the times begin 01:00, ..., 23:00, 00:00, all of one date."""
+    length = round(DAY / step) if step else 0
+    if length < 3 or len(written) < length or written[length - 1] % DAY:
+        return False
+    return bool(
+        np.allclose(written[: length - 1] - written[length - 1], step * np.arange(1, length))
+    )
+
+
+def read_periods(table: Table, horizon: Horizon | None) -> tuple[Floats, bool]:
     """The value of each distinct label, NaN where it has none, and whether they are times."""
     labels = table.text["period"]
-    values = np.array([_count(label) for label in labels.distinct])
+    values = np.array([count_of(label) for label in labels.distinct])
     is_timed = False
     if np.isnan(values).any():
-        readings = [_times(labels.distinct, day_first) for day_first in (True, False)]
+        readings = [minutes_of(labels.distinct, day_first) for day_first in (True, False)]
         times = min(readings, key=lambda reading: _oddness(reading, horizon))
         if is_timed := bool(np.isnan(times).sum() < np.isnan(values).sum()):
             values = times
@@ -176,11 +192,7 @@ def _read(table: Table, horizon: Horizon | None) -> tuple[Floats, bool]:
     return values, is_timed
 
 
-def _times(labels: Sequence[str], day_first: bool) -> Floats:
-    return np.array([minutes(label, day_first) for label in labels])
-
-
-def _count(label: str) -> float:
+def count_of(label: str) -> float:
     value = float(label.replace(",", ".")) if _COUNT.fullmatch(label) else np.nan
     return value if value.is_integer() else np.nan
 

@@ -4,16 +4,37 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from datetime import UTC, date, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta, timezone
 
 import numpy as np
 
-_TIME = r"(\d{1,2}):(\d\d)(?::(\d\d))?(?: ?([ap]m))?"
-_OFFSET = r"(?: ?(z|[+-]\d\d(?::?\d\d)?))?"
-_CLOCK = re.compile(_TIME, re.IGNORECASE)
-_DATE = re.compile(
-    rf"(\d{{1,4}})[./-](\d\d?)[./-](\d{{1,4}})(?:,?[ T]+{_TIME}{_OFFSET})?", re.IGNORECASE
+from sucx.common.arrays import Floats
+
+DAY = 1440  # minutes
+EPOCH = date(1970, 1, 1).toordinal()
+
+_MONTHS = (
+    *("january", "february", "march", "april", "may", "june", "july", "august", "september"),
+    *("october", "november", "december"),
 )
+_MONTH = "(?:" + "|".join(f"{name[:3]}(?:{name[3:]})?" for name in _MONTHS) + "|sept)"
+_TIME = r"(\d{1,2})(?::(\d\d)(?::(\d\d(?:\.\d+)?))?|(?= ?[ap]\.?m))(?: ?([ap])\.?m\.?)?"
+_OFFSET = r"(?: ?(?:utc|gmt)?([+-]\d\d?(?::?\d\d)?)| ?(z|utc|gmt))?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_CLOCK = re.compile(_TIME, re.IGNORECASE)
+_TIME_OF_A_DATE = re.compile(rf",?(?: +at +| +|T){_TIME}{_OFFSET}$", re.IGNORECASE)
+_IN_NUMBERS = re.compile(rf"{_WEEKDAY}(\d{{1,4}})[./-] ?(\d\d?)[./-] ?(\d{{1,4}})", re.IGNORECASE)
+_DAY_OF_MONTH, _NAMED = r"(?P<day>\d\d?)(?:st|nd|rd|th)?", f"(?P<month>{_MONTH})"
+_YEAR = r"(?<!\d)(?P<year>\d\d|\d{4})"
+_IN_WORDS = [
+    re.compile(_WEEKDAY + r"[.,]?[ /-]?".join(parts), re.IGNORECASE)
+    for parts in (
+        (_DAY_OF_MONTH, _NAMED, _YEAR),
+        (_NAMED, _DAY_OF_MONTH, _YEAR),
+        (r"(?P<year>\d{4})", _NAMED, _DAY_OF_MONTH),
+    )
+]
+_DATE_LIKE = re.compile(rf"\d[./-]\d|\d.*{_MONTH}|\b{_MONTH}.*\d", re.IGNORECASE)
 
 
 def minutes(label: str, day_first: bool) -> float:
@@ -36,9 +57,37 @@ def in_iso_form(label: str, day_first: bool) -> str:
     return moment.isoformat(" ", "seconds" if moment.second else "minutes")
 
 
-def date_of(label: str, day_first: bool) -> date:
-    """Raises `ValueError` for a label that has none."""
-    return _moment(label, day_first).date()
+def minutes_of(labels: Sequence[str], day_first: bool) -> Floats:
+    return np.array([minutes(label, day_first) for label in labels], dtype=float)
+
+
+def likely_orders(labels: Sequence[str]) -> list[bool]:
+    """Whether the day comes first. The right reading of 01/02/2030 keeps the times together."""
+    spread = {}
+    for day_first in (True, False):
+        known = (times := minutes_of(labels, day_first))[~np.isnan(times)]
+        spread[day_first] = -len(known), np.ptp(known) if len(known) else 0.0
+    return [order for order in spread if spread[order] == min(spread.values())]
+
+
+def has_date(label: str) -> bool:
+    return not _CLOCK.fullmatch(label) and not all(
+        np.isnan(minutes(label, day_first)) for day_first in (True, False)
+    )
+
+
+def looks_like_a_date(label: str) -> bool:
+    return bool(_DATE_LIKE.search(label))
+
+
+def without_time(label: str) -> str:
+    return _TIME_OF_A_DATE.sub("", label)
+
+
+def offsets_of(labels: Sequence[str]) -> Floats:
+    """In minutes ahead of UTC, and NaN for a label without one."""
+    offsets = map(utc_offset, labels)
+    return np.array([np.nan if each is None else each.total_seconds() / 60 for each in offsets])
 
 
 def utc_offset(label: str) -> timedelta | None:
@@ -60,22 +109,40 @@ def is_at_odds(labels: Sequence[str], step: float) -> bool:
 
 
 def _moment(label: str, day_first: bool) -> datetime:
-    found = _DATE.fullmatch(label)
-    if not found:
-        # A spreadsheet holds times as fractions of a day, so they can be a little off.
+    time = _TIME_OF_A_DATE.search(label)
+    day = _date(label[: time.start()] if time else label, day_first)
+    if day is None:
         return (datetime.fromisoformat(label) + timedelta(seconds=0.5)).replace(microsecond=0)
-    first, second, third = (int(part) for part in found.groups()[:3])
-    if len(found[1]) == 4:
-        year, month, day = first, second, third
+    if time is None:
+        return day
+    return day.replace(tzinfo=_zone(*time.groups()[4:])) + _time_of_day(*time.groups()[:4])
+
+
+def _date(text: str, day_first: bool) -> datetime | None:
+    if found := _IN_NUMBERS.fullmatch(text):
+        first, second, third = map(int, found.groups())
+        if len(found[1]) == 4:
+            return datetime(first, second, third)
+        year, (day, month) = third, (first, second) if day_first else (second, first)
+    elif found := next(filter(None, (form.fullmatch(text) for form in _IN_WORDS)), None):
+        month = [name[:3] for name in _MONTHS].index(found["month"][:3].lower()) + 1
+        year, day = int(found["year"]), int(found["day"])
     else:
-        year = third + 2000 if third < 100 else third
-        day, month = (first, second) if day_first else (second, first)
-    midnight = datetime.fromisoformat(f"{year:04}-{month:02}-{day:02}T00{(found[8] or '').upper()}")
-    return midnight + _time_of_day(*found.groups()[3:7]) if found[4] else midnight
+        return None
+    return datetime(year + 2000 if year < 100 else year, month, day)
 
 
-def _time_of_day(hour: str, minute: str, second: str | None, half: str | None) -> timedelta:
-    hours = int(hour) % 12 + 12 * (half.lower() == "pm") if half else int(hour)
-    if int(minute) > 59:
+def _zone(offset: str | None, name: str | None) -> timezone | None:
+    if offset is None:
+        return UTC if name else None
+    digits = offset[1:].replace(":", "")
+    hours, extra = (digits, "0") if len(digits) <= 2 else (digits[:-2], digits[-2:])
+    return timezone(int(f"{offset[0]}1") * timedelta(hours=int(hours), minutes=int(extra)))
+
+
+def _time_of_day(hour: str, minute: str | None, second: str | None, half: str | None) -> timedelta:
+    hours = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
+    if int(minute or 0) > 59:
         raise ValueError(minute)
-    return timedelta(hours=hours, minutes=int(minute), seconds=int(second or 0))
+    # A spreadsheet holds times as fractions of a day, so they can be a little off.
+    return timedelta(hours=hours, minutes=int(minute or 0), seconds=round(float(second or 0)))

@@ -41,7 +41,7 @@ def test_days_are_else_matched_by_number(days):
 
 
 def test_dates_that_cannot_be_read_are_warned_of():
-    days = ["Feb 28th", "Feb 29th", "Mar 1st", "Mar 2nd"]
+    days = ["Friday", "Saturday", "Sunday", "Monday"]
     with pytest.warns(sucx.CaseWarning, match="taken to be 2020-02-28"):
         assert costs(*rising_wind(stamped=True, days=days), days=1) == {DATES[0]: 2160}
 

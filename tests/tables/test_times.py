@@ -57,3 +57,35 @@ def test_an_hour_that_repeats_in_another_table():
 def test_a_time_without_an_offset_is_not_shifted_unseen(periods, pinned):
     with pytest.raises(CaseError, match="Give every time its offset"):
         case_at(periods, pinned=[{"generator": "u", "period": pinned, "on": 1}])
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("3 Jan 2030 {}:00", "03-Jan-30 {}:00", "January 3rd, 2030 {}:00:00", "03JAN2030 {}:00"),
+        *("Thu, 3 January 2030 at {} am", "2030-Jan-03 {}:00", "2030/01/03 {}:00:00.000"),
+    ],
+)
+def test_months_may_have_names(form):
+    case = case_at([form.format(hour) for hour in (8, 9)])
+    assert case.timestamps == ("2030-01-03 08:00", "2030-01-03 09:00")
+
+
+@pytest.mark.parametrize(("zone", "offset"), [(" UTC", "+00:00"), (" GMT-3:30", "-03:30")])
+def test_an_offset_may_be_named(zone, offset):
+    assert case_at([f"13 Jan 2030 8:00{zone}"]).timestamps == (f"2030-01-13 08:00{offset}",)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "times", [{"Time": [f"{hour}:00" for hour in range(24)]}, {"Hour": range(1, 25)}]
+)
+def test_the_date_may_have_a_column_of_its_own_and_so_may_remarks(times):
+    load = {"Date": "3 Jan 2030", **times, "a (MW)": range(24), "Remarks": ["cold"] + [""] * 23}
+    case = case_from_tables(generators=UNITS, load=load)
+    assert (case.timestamps[5], case.load[5, 0]) == ("2030-01-03 05:00", 5)
+
+
+def test_a_bus_may_be_called_notes():
+    units = [UNITS[0] | {"bus": "notes"}]
+    assert case_from_tables(generators=units, load={"period": [1], "notes": [7]}).load.sum() == 7

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import logging
 import os
+import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import fields, replace
@@ -27,15 +28,25 @@ from sucx.pools import core_count, open_pool
 from sucx.reports.words import counted
 from sucx.runs.option_rules import check_keywords
 from sucx.runs.options import Options
-from sucx.scenarios.history import History, HistorySource, read_history
+from sucx.scenarios.history import HistorySource, read_history
 from sucx.simulation.calendar import Start
 from sucx.simulation.comparison import Comparison
 from sucx.simulation.day import Operator, Settled
-from sucx.simulation.rules import LOOSE_GAP, MANY_UNITS, OWNERS, STOCHASTIC, Rules, chosen_policies
+from sucx.simulation.rules import (
+    LOOSE_GAP,
+    MANY_UNITS,
+    OWNERS,
+    STOCHASTIC,
+    Rules,
+    chosen_policies,
+    with_shed_cost,
+)
 from sucx.simulation.timeline import Timeline
 from sucx.simulation.trajectory import check_trajectory
+from sucx.simulation.valuation import check_values, valuations
 from sucx.simulation.window import State
 from sucx.store import Store
+from sucx.tables.problems import CaseWarning
 
 if TYPE_CHECKING:
     PathLike = str | os.PathLike[str]
@@ -52,6 +63,7 @@ def simulate(
     policy: str | Iterable[str] = STOCHASTIC,
     start: Start | Iterable[Start] = (),
     days: int | None = None,
+    shed_cost: float | None = None,
     db: PathLike | None = None,
     out: PathLike | None = None,
     progress: bool = False,
@@ -74,6 +86,9 @@ def simulate(
         margin=0, wind_margin=0: the forecast policy's reserve, as shares of load and of wind.
         look_ahead=12: the hours that a plan covers beyond midnight.
         quick_start=1: units whose minimum times are at most so many hours may start in real time.
+        storage_value: $/MWh for what a plan leaves in a store, or a dict of these by name.
+            By default each day has its own, from a rough solve of the whole case.
+        shed_cost: the price of unserved energy, in place of the case's.
         shortfall_cost: the price of missing a hard reserve requirement; half of `shed_cost`.
         gap: for each plan; 0.001, or 0.01 for a case of more than 30 units.
         The other options of `solve`, such as recourse and seed. A time_limit is for each solve.
@@ -90,31 +105,39 @@ def simulate(
     starts = list(start) if isinstance(start, Iterable) and not isinstance(start, str) else [start]
     with tenancy(), ExitStack() as stack:
         stop = stop or stack.enter_context(Interrupts()).stop
-        timeline = Timeline(valid_case(case), _history(case, history))
+        whole = with_shed_cost(valid_case(case), shed_cost)
+        timeline = Timeline(whole, read_history(_history(case, history), whole))
         if options.get("gap") is None and len(timeline.actual.generators) > MANY_UNITS:
             chosen = replace(chosen, gap=LOOSE_GAP)
         stretches = timeline.calendar.stretches([s for s in starts if s is not None], days)
+        notes = [*timeline.calendar.notes(stretches, days is None), *timeline.notes]
+        for note in notes:
+            warnings.warn(note, CaseWarning, stacklevel=2)
         state, hours = State.initial(timeline.actual), timeline.actual.period_hours
         chains = [Chain(each, days, state, hours) for each in policies for days in stretches]
         # With several chains, the other cores are for the other chains.
         alone = len(chains) == 1
         each_solve = chosen if alone else replace(chosen, workers=1, scheduler=None)
-        operator = Operator(timeline, rules, each_solve)
+        operator = Operator(timeline, rules, each_solve, {})
         for stretch in stretches if STOCHASTIC in policies else ():
             operator.check_scenarios(stretch)
+        check_values(whole, rules)
         if out is not None:
             FILES.check(user_path(out))
         open_solver(chosen.solver)
 
-        ledger = None
+        store = None
         if db is not None and str(db) != ":memory:":
             store = stack.enter_context(Store(db, "create"))
             store.check_writable()
-            ledger = Ledger(store, operator)
-            for chain in chains:
-                chain.catch_up(ledger)
-        _work(chains, operator, Options(workers=1) if alone else chosen, ledger, progress, stop)
-    result = _result(chains, operator)
+        with suppress(Stopped):
+            operator.valuations = valuations(timeline, rules, policies, stretches, stop)
+            ledger = None if store is None else Ledger(store, operator)
+            if ledger is not None:
+                for chain in chains:
+                    chain.catch_up(ledger)
+            _work(chains, operator, Options(workers=1) if alone else chosen, ledger, progress, stop)
+    result = _result(chains, operator, [*timeline.history.notes, *notes])
     if out is not None and result.days:
         try:
             result.write(out)
@@ -136,9 +159,9 @@ def _rules_and_options(given: Mapping[str, Any], policies: Sequence[str]) -> tup
     return rules, Options.from_keywords({k: v for k, v in given.items() if k not in names})
 
 
-def _history(case: Case | PathLike, given: HistorySource | None) -> History:
+def _history(case: Case | PathLike, given: HistorySource | None) -> HistorySource:
     if given is not None:
-        return read_history(given)
+        return given
     if isinstance(case, Case):
         raise InputError("A Case holds no history. Pass history=, as a path or a DataFrame.")
     path = user_path(case)
@@ -148,7 +171,7 @@ def _history(case: Case | PathLike, given: HistorySource | None) -> History:
             f"There is no {path}, so what came true is not known. Write one with the columns day, "
             "period, name, forecast and actual, or name one with --history."
         )
-    return read_history(path)
+    return path
 
 
 def _work(
@@ -167,19 +190,21 @@ def _work(
     heading = f"{case.name}: {counted(total // len(left), 'day')} under {', '.join(left)}"
     tally = Tally(heading, total, left, calendar.label)
 
-    pays = sum(left.values()) * calendar.length * len(case.generators) >= _WORTH_A_POOL
+    pays = sum(left.values()) * calendar.usual_length * len(case.generators) >= _WORTH_A_POOL
     busy = sum(chain.days_left > 0 for chain in chains)
     workers = max(1, min(busy, sharing.workers or (core_count() if pays else 1)))
     licensed = is_licensed(sharing.solver)
-    with ExitStack() as stack, suppress(Stopped):
+    with ExitStack() as stack:
         pool = stack.enter_context(open_pool(workers, sharing.scheduler, licensed=licensed))
         if progress:
             stack.enter_context(showing(tally))
-        service = pool.host(Operator, operator.timeline, operator.rules, operator.options)
+        service = pool.host(
+            Operator, operator.timeline, operator.rules, operator.options, operator.valuations
+        )
         advance(chains, service, ledger, tally, stop)
 
 
-def _result(chains: Sequence[Chain], operator: Operator) -> Simulation:
+def _result(chains: Sequence[Chain], operator: Operator, notes: Sequence[str]) -> Simulation:
     """Of the days that every policy has finished."""
     timeline = operator.timeline
     done = {
@@ -197,5 +222,5 @@ def _result(chains: Sequence[Chain], operator: Operator) -> Simulation:
     surprises = [timeline.surprise(day) for stretch in stretches for day in stretch]
     is_finished = not any(chain.days_left for chain in chains)
     return Simulation(
-        Comparison(stretches, labels, surprises, days), operator, run_ids, is_finished
+        Comparison(stretches, labels, surprises, days), operator, run_ids, is_finished, notes
     )

@@ -64,7 +64,15 @@ class Ledger:
         if not hit_limit:  # then the limit had no part in it
             options = replace(options, time_limit=None)
         asked = [self._data, policy, day, self._operator.rules.of_policy(policy), options.to_dict()]
-        return _digest(asked, state.output, state.hours, state.energy)
+        # What is added only where it applies leaves the keys of other days as they were.
+        calendar, terms = (
+            self._operator.timeline.calendar,
+            self._operator.final_terms(policy, day, state),
+        )
+        extras = [] if np.isnan(terms).all() else [terms.round(6)]
+        if not np.array_equal(slots := calendar.slots(slice(None)), np.arange(len(slots))):
+            extras.append(slots.astype(float))
+        return _digest(asked, state.output, state.hours, state.energy, *extras)
 
 
 def _digest(values: object, *arrays: np.ndarray) -> str:

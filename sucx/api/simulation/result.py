@@ -15,11 +15,12 @@ from sucx.api import notebook
 from sucx.api.result_files import ResultFiles
 from sucx.common.extensions import is_workbook
 from sucx.common.paths import user_path
-from sucx.errors import InputError
+from sucx.errors import InputError, worded
 from sucx.reports import simulation as report
 from sucx.reports.table import to_text
 from sucx.simulation.comparison import CONFIDENCE, Comparison
 from sucx.simulation.day import Operator
+from sucx.simulation.penalties import penalty_notes
 from sucx.simulation.rules import POLICIES, STOCHASTIC
 from sucx.simulation.trajectory import stitched
 from sucx.tables.csv_writer import write_csv
@@ -58,6 +59,7 @@ class Simulation:
     _operator: Operator
     _run_ids: Mapping[str, Sequence[int | None]]
     _is_finished: bool
+    _notes: Sequence[str]  # on the inputs
 
     @property
     def status(self) -> str:
@@ -84,6 +86,15 @@ class Simulation:
         return self._comparison.totals(self.policies[0])["unserved_energy"]
 
     @property
+    def notes(self) -> list[str]:
+        """What was assumed or clipped in the inputs, and the prices that stand in for a failure."""
+        operator = self._operator
+        penalties = penalty_notes(
+            operator.timeline.actual, operator.rules.shortfall_cost is None, self._comparison
+        )
+        return [*self._notes, *map(worded, penalties)]
+
+    @property
     def totals(self) -> DataFrame:
         """A row for each policy."""
         rows = {policy: self._comparison.totals(policy) for policy in self.policies}
@@ -101,6 +112,7 @@ class Simulation:
             {"day": label, "policy": policy, **days[place].figures}
             | {name: getattr(days[place], name) for name in ("status", "plan_gap", "seconds")}
             | {"run_id": self._run_ids[policy][place], "trouble": days[place].trouble}
+            | {"fell_back": days[place].fell_back}
             for place, label in enumerate(self._comparison.labels)
             for policy, days in self._comparison.days.items()
         )
@@ -124,12 +136,12 @@ class Simulation:
         if not self.days:
             return DataFrame(columns=["period", label, *columns, "day"])
         dispatch = stitched(self._comparison.days[policy], columns.values())
-        periods = self.days * self._operator.timeline.calendar.length
-        labels = np.array(self._comparison.labels, dtype=object)
+        lengths = [len(day.dispatch.on) for day in self._comparison.days[policy]]
+        periods, labels = sum(lengths), np.array(self._comparison.labels, dtype=object)
         return DataFrame(
             {"period": np.arange(1, periods + 1).repeat(len(items)), label: np.tile(items, periods)}
             | {column: dispatch[field].ravel() + 0 for column, field in columns.items()}
-            | {"day": labels.repeat(periods // self.days * len(items))}
+            | {"day": labels.repeat(lengths).repeat(len(items))}
         )
 
     def to_dict(self) -> dict[str, Any]:
@@ -138,6 +150,8 @@ class Simulation:
         policies = {
             policy: comparison.totals(policy)
             | {"costs": comparison.costs(policy), "seconds": sum(day.seconds for day in days)}
+            | {"stored_energy": comparison.stored_energy(policy)}
+            | {"fallback_days": int(comparison.fell_back(policy).sum())}
             for policy, days in comparison.days.items()
         }
         troubles = comparison.troubles()
@@ -150,6 +164,7 @@ class Simulation:
             "differences": list(map(asdict, comparison.differences())),
             "confidence": CONFIDENCE,
             "troubles": [dict(zip(("day", "policy", "note"), t, strict=True)) for t in troubles],
+            "notes": self.notes,
             "case_name": operator.timeline.actual.name,
             **self._settings(),
         }
@@ -219,7 +234,7 @@ class Simulation:
 
     def _subject(self) -> report.Subject:
         case = self._operator.timeline.actual
-        return report.Subject(case, self.status, self._comparison, self._settings())
+        return report.Subject(case, self.status, self._comparison, self._settings(), self.notes)
 
     def _repr_html_(self) -> str:
         subject, parts = self._subject(), []
@@ -229,9 +244,11 @@ class Simulation:
                 notebook.paragraph(table.title),
                 notebook.table(table.rows, sides, table.header),
             ]
+        parts += map(notebook.paragraph, subject.notes)
         return notebook.fragment(notebook.paragraph(report.heading(subject)), *parts)
 
     def __repr__(self) -> str:
         subject = self._subject()
+        notes = [f"Note: {note}" for note in subject.notes]
         tables = map(to_text, report.summary_tables(subject))
-        return "\n".join([report.heading(subject) + "\n", *tables]).rstrip()
+        return "\n".join([report.heading(subject) + "\n", *tables, *notes]).rstrip()
