@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from sucx.case.reading.build import Draft
-from sucx.case.reading.folder import report_stray
+from sucx.case.reading.folder import NOT_YET_IMPORTED, report_stray
 from sucx.case.reading.settings import STAND_INS, typed_settings
 from sucx.case.schema import FORMAT, SETTINGS_SHEET, TABLES
 from sucx.tables.fields import fold
 from sucx.tables.layout import filled
-from sucx.tables.problems import CaseError, Findings, quote, shorten
+from sucx.tables.problems import CaseError, Findings, quote, refuse, shorten
 from sucx.tables.workbook_reader import (
     holds_a_table,
     page_rows,
@@ -24,7 +24,9 @@ from sucx.tables.workbook_reader import (
 def read_workbook(path: Path, findings: Findings) -> Draft:
     names = {fold(name): name for name in (SETTINGS_SHEET, *TABLES)}
     pages, strays = {}, []
-    for page in worksheets(path):
+    if is_pypsa_workbook(sheets := worksheets(path)):
+        raise refuse(str(path), NOT_YET_IMPORTED)
+    for page in sheets:
         name = names.get(fold(page.title).removesuffix(".csv"))
         if name is None:
             strays.append(page)
@@ -51,6 +53,11 @@ def read_workbook(path: Path, findings: Findings) -> Draft:
         source = f"sheet {shorten(page.title)}"
         report_stray(source, page.title, holds_a_table(page), draft, findings)
     return draft
+
+
+def is_pypsa_workbook(pages: list[Any]) -> bool:
+    titles = {fold(page.title).removesuffix(".csv") for page in pages}
+    return "buses" in titles and titles.isdisjoint({SETTINGS_SHEET, "load"})
 
 
 def _settings(page: Any, source: str, findings: Findings) -> dict[str, object]:
