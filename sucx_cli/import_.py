@@ -64,7 +64,7 @@ _PATH = click.Path(path_type=Path)
     "--shed-cost",
     type=float,
     metavar="PRICE",
-    help="$/MWh of load shed in a scenario.  [default: the source's, or at least 1000]",
+    help="$/MWh of load shed in a scenario, or inf.  [default: the source's, or at least 1000]",
 )
 @click.option(
     "--reserve-share",
@@ -82,13 +82,13 @@ _PATH = click.Path(path_type=Path)
     "--deploy-premium",
     type=SHARE,
     metavar="SHARE",
-    help="How much worse than marginal cost deployed reserve is priced.  [default: 0.1]",
+    help="How much worse than marginal cost deployed reserve is priced.  [default: 0]",
 )
 def command(sources: tuple[Path, ...], out: Path, overwrite: bool, **options: Any) -> None:
     """Convert SOURCE to a case. The format is detected.
 
     SOURCE is a MATPOWER .m file, a pglib-uc, Egret or UnitCommitment.jl JSON file (plain or
-    gzipped), a PyPSA folder or .nc file, or the RTS-GMLC folder.
+    gzipped), a PyPSA folder, .nc file or workbook, or the RTS-GMLC folder.
     Several UnitCommitment.jl files become scenarios.
     """
     from sucx.case.formats import convert

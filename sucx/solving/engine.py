@@ -7,16 +7,14 @@ from sucx.case.case import Case
 from sucx.common.stopping import Stop, Stopped
 from sucx.common.tenancy import tenancy
 from sucx.model.network.grid import Network
-from sucx.model.schedule import Schedule
 from sucx.runs.listeners import Listener
 from sucx.runs.options import Options
 from sucx.runs.records import Changes, Checkpoint, Iteration, Outcome, Subset
 from sucx.solving.benders.solve import solve_benders
+from sucx.solving.cautions import cautions
 from sucx.solving.extensive import solve_extensive
 from sucx.solving.verify import Verifier
 from sucx.solving.wind_ties import towards_expected_wind
-
-_LEAST_WASTE = 1e-4  # MWh
 
 
 def run(
@@ -48,22 +46,9 @@ def run(
             and (paid := outcome.incumbent.costs.get("overload")) is not None
         ):
             verifying.verifier.check_overload_cost(outcome.incumbent.schedule, paid)
-        if waste := _waste(case, outcome.incumbent.schedule):
-            return replace(outcome, message=f"{outcome.message} {waste}".strip())
+    if said := cautions(case, network, outcome, options.solver, stop):
+        return replace(outcome, message=f"{outcome.message} {said}".strip())
     return outcome
-
-
-def _waste(case: Case, schedule: Schedule) -> str:
-    stores = case.storage
-    round_trip = 1 / stores.discharge_efficiency - stores.charge_efficiency
-    lost = case.period_hours * round_trip * schedule.both_ways.sum(axis=0)
-    if lost.sum() <= _LEAST_WASTE:
-        return ""
-    return (
-        f"Storage charges and discharges at once, which loses {lost.sum():,.6g} MWh"
-        f"{' on average' * case.is_redispatched}, most of all in {stores.name[lost.argmax()]!r}. "
-        "The model allows that; a charge_cost discourages it."
-    )
 
 
 class _Verifying(Listener):

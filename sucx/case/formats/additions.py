@@ -29,8 +29,12 @@ def with_additions(tables: dict[str, Any], draft: Draft) -> dict[str, Any]:
     return {
         name: [_given(row) for row in table] if isinstance(table, list) else table
         for name, table in tables.items()
-        if name == "generators" or table not in (None, [])
+        if name == "generators" or not _is_absent(table)
     }
+
+
+def _is_absent(table: object) -> bool:
+    return table is None or (isinstance(table, list) and not table)
 
 
 def _equipment(draft: Draft) -> dict[str, list[Row]]:

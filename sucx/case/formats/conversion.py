@@ -92,15 +92,15 @@ def convert(source: Source | Network, **options: Any) -> Conversion:
     """Like `import_case`, but the notes and the history are returned along with the case."""
     from sucx.case.formats import messages
     from sucx.case.formats.additions import with_additions
-    from sucx.case.formats.elements import Contingency
+    from sucx.case.formats.contingencies import list_every_outage
+    from sucx.case.formats.names import check_names
     from sucx.case.formats.tables import tables_of
 
     chosen = ImportOptions.from_keywords(options)
     place, name, format_name, draft = _read(source, chosen)
     if chosen.contingencies:
-        draft.contingencies = [Contingency(line.name, line.name) for line in draft.lines]
-        if not draft.lines:
-            draft.notes.append("The source has no lines, so --contingencies adds nothing.")
+        list_every_outage(draft)
+    check_names(draft)
     messages.refuse_essentials(place, draft)
     draft.notes += messages.remarks(draft)
     tables = with_additions(tables_of(draft, chosen), draft)

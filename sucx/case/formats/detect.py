@@ -66,7 +66,10 @@ def read_network(network: Network, place: str, options: ImportOptions) -> tuple[
 
 
 def stem(path: Path) -> str:
-    return re.sub(r"(\.json|\.m|\.nc|\.h5)?(\.gz)?$", "", path.absolute().name, count=1) or "case"
+    return (
+        re.sub(r"(\.json|\.m|\.nc|\.h5|\.xlsx)?(\.gz)?$", "", path.absolute().name, count=1)
+        or "case"
+    )
 
 
 def _open(path: Path) -> tuple[str, Node | str]:

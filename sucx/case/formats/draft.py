@@ -23,6 +23,7 @@ from sucx.case.formats.elements import (
     Unit,
 )
 from sucx.case.formats.node import Node
+from sucx.case.formats.stand_ins import ONE_WAY_STORAGE
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
 
@@ -49,6 +50,7 @@ class Draft:
     flexible_loads: list[Offer] = field(default_factory=list)
     storage: list[Store] = field(default_factory=list)
     links: list[Link] = field(default_factory=list)
+    circuits: dict[str, float] = field(default_factory=dict)  # by line, where it has several
     contingencies: list[Contingency] = field(default_factory=list)
     interfaces: list[Interface] = field(default_factory=list)
     reserve_products: list[ReserveProduct] = field(default_factory=list)
@@ -147,8 +149,8 @@ class Draft:
         if lost > 0 or (store.charge_cost or 0) + (store.discharge_cost or 0) < 0:
             self.note_of(
                 store.name,
-                "Approximation: unlike in the source, {} may charge and discharge at once, and so "
-                "waste up to {size:.3g} MW. The cost is lower only in a result that does both.",
+                ONE_WAY_STORAGE.note() + " {} may charge and discharge at once, and so waste up "
+                "to {size:.3g} MW. The cost is lower only in a result that does both.",
                 lost * store.charge_max,
             )
 

@@ -34,8 +34,8 @@ class ImportOptions:
     ignore: bool = False
     shed_cost: float | None = None
     reserve_share: float = 1.0
-    reserve_price: float = 0.1
-    deploy_premium: float = 0.1
+    reserve_price: float | None = None
+    deploy_premium: float | None = None
     segments: int | None = None
     load_profile: str | PathLike[str] | None = None
     susceptance: str | None = None
@@ -50,6 +50,8 @@ class ImportOptions:
     def __post_init__(self) -> None:
         for name in ("shed_cost", "reserve_share", "reserve_price", "deploy_premium"):
             value = getattr(self, name)
+            if name == "shed_cost" and value == math.inf:  # which allows no shedding
+                continue
             if value is not None and not (isinstance(value, Real) and 0 <= float(value) < math.inf):
                 raise InputError(f"{_flag(name)} must be a number of at least 0, not {value!r}.")
         if self.reserve_share > 1:

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from sucx.case.case import FREE
-from sucx.case.formats import curves
+from sucx.case.formats import curves, stand_ins
 from sucx.case.formats.draft import Draft, Offer, Unit
 from sucx.case.formats.messages import counted
 from sucx.case.formats.options import ImportOptions
 from sucx.common.arrays import Floats
 
 LEAST_SHED_COST = 1000.0
+USUAL_RESERVE_PRICE = 0.1  # of the marginal cost
 
 Row = dict[str, Any]
 
@@ -40,7 +41,7 @@ def tables_of(draft: Draft, options: ImportOptions) -> dict[str, Any]:
 
     tables: dict[str, Any] = {
         "period_minutes": draft.period_minutes,
-        "shed_cost": _shed_cost(draft, generators, options),
+        "shed_cost": _shed_cost(draft, options),
         "generators": generators,
         "load": {"period": period, **draft.load},
         "lines": [vars(line) for line in draft.lines] or None,
@@ -76,14 +77,16 @@ def _reserve_offers(unit: Unit, hours: float, options: ImportOptions) -> Row:
     """Deployment is never priced better than the cost curve, so that it cannot undercut it."""
     lowest, highest = _marginal_costs(unit)[[0, -1]]
     room = options.reserve_share * max(unit.p_max - unit.p_min, 0)
+    price = USUAL_RESERVE_PRICE if options.reserve_price is None else options.reserve_price
     offers = {
         "reserve_up_max": min(room, hours * unit.ramp_up),
         "reserve_down_max": min(room, hours * unit.ramp_down),
-        "reserve_up_cost": options.reserve_price * abs(highest),
-        "reserve_down_cost": options.reserve_price * abs(highest),
-        "deploy_up_cost": highest + options.deploy_premium * abs(highest),
-        "deploy_down_cost": lowest - options.deploy_premium * abs(lowest),
+        "reserve_up_cost": price * abs(highest),
+        "reserve_down_cost": price * abs(highest),
     }
+    if premium := options.deploy_premium:  # blank costs follow the unit's own, as they change
+        offers["deploy_up_cost"] = highest + premium * abs(highest)
+        offers["deploy_down_cost"] = lowest - premium * abs(lowest)
     return {name: _tidy(value) for name, value in offers.items()}
 
 
@@ -100,10 +103,14 @@ def _distinct_steps(unit: Unit) -> Floats:
     return steps[np.diff(steps[:, 1], prepend=np.inf) != 0]
 
 
-def _shed_cost(draft: Draft, generators: list[Row], options: ImportOptions) -> float:
-    dearest = max((row["deploy_up_cost"] for row in generators), default=0.0)
-    choices = (options.shed_cost, draft.shed_cost, max(LEAST_SHED_COST, 2 * dearest))
-    return next(choice for choice in choices if choice is not None)
+def _shed_cost(draft: Draft, options: ImportOptions) -> float:
+    if (given := draft.shed_cost if options.shed_cost is None else options.shed_cost) is not None:
+        return given
+    prices = [_marginal_costs(unit)[-1] for unit in draft.units]
+    prices += [np.max(series.get("energy_cost", 0)) for series in draft.unit_series.values()]
+    prices += [offer.price.max() for offer in draft.renewables]
+    dearest = max(prices, default=0.0) * (1 + (options.deploy_premium or 0))
+    return max(LEAST_SHED_COST, _tidy(2 * dearest))
 
 
 def _offers(kind: str, offers: list[Offer], periods: int) -> dict[str, Any]:
@@ -148,10 +155,13 @@ def _add_notes(draft: Draft, options: ImportOptions, shed_cost: float) -> None:
             f"Approximation: rounding has dented the cost curve of {counted(draft.dents)}. The "
             f"convex hull is kept, and is lower by up to {sum(draft.dents.values()):.2g} $/h."
         )
-    if draft.settings.get("recourse") == "redispatch":
-        return
-    draft.notes.append(
-        f"To balance scenarios, units offer {options.reserve_share:.0%} of their range as reserve "
-        f"at {options.reserve_price:.0%} of marginal cost, deployed at a premium of "
-        f"{options.deploy_premium:.0%}, and shedding costs {shed_cost:g} $/MWh."
-    )
+    rules = []
+    if draft.settings.get("recourse") != "redispatch":
+        share = f"{options.reserve_share:.0%}"
+        rules.append(f"To balance scenarios, units offer {share} of their range as reserve.")
+        if options.reserve_price is None:
+            rules.append(stand_ins.RESERVE_PRICE.note(USUAL_RESERVE_PRICE))
+    if options.shed_cost is None and draft.shed_cost is None:
+        rules.append(stand_ins.SHED_COST.note(shed_cost))
+    if rules:
+        draft.notes.append(" ".join(rules))

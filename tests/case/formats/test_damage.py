@@ -1,6 +1,5 @@
 """Whatever is done to a source, an import gives a case or one of our own errors."""
 
-import contextlib
 import gzip
 import json
 import random
@@ -39,9 +38,20 @@ ODD_WORDS = [
 ]
 
 
-def survives(source, **options):
-    with contextlib.suppress(InputError):
-        convert(source, ignore=True, **options)
+@pytest.fixture
+def survives():
+    """Some damage must be refused and some not, or the test has tried nothing."""
+    seen = set()
+
+    def attempt(source, **options):
+        try:
+            convert(source, ignore=True, **options)
+            seen.add("a case")
+        except InputError:
+            seen.add("an error")
+
+    yield attempt
+    assert seen == {"a case", "an error"}
 
 
 def slots(value):
@@ -66,13 +76,13 @@ def with_odd_word(text, draw):
 
 
 @pytest.mark.parametrize("make", MAKERS)
-def test_any_value_in_any_place(tmp_path, make):
+def test_any_value_in_any_place(tmp_path, survives, make):
     draw = random.Random(0)
     for _ in range(ROUNDS):
         survives(sources.written(tmp_path, with_odd_value(make(), draw)))
 
 
-def test_any_value_in_one_of_several_scenarios(tmp_path):
+def test_any_value_in_one_of_several_scenarios(tmp_path, survives):
     draw = random.Random(0)
     sound = sources.written(tmp_path, sources.unitcommitment_jl(), "sound.json")
     for _ in range(ROUNDS // 2):
@@ -80,13 +90,13 @@ def test_any_value_in_one_of_several_scenarios(tmp_path):
         survives(draw.sample([sound, odd], 2))
 
 
-def test_any_word_in_a_matpower_file(tmp_path):
+def test_any_word_in_a_matpower_file(tmp_path, survives):
     draw = random.Random(0)
     for _ in range(ROUNDS):
         survives(sources.written(tmp_path, with_odd_word(sources.MATPOWER, draw)))
 
 
-def test_any_word_in_any_rts_gmlc_table(tmp_path):
+def test_any_word_in_any_rts_gmlc_table(tmp_path, survives):
     draw = random.Random(0)
     files = sorted(sources.rts_gmlc(tmp_path).rglob("*.csv"))
     for _ in range(ROUNDS // 4):
@@ -98,9 +108,11 @@ def test_any_word_in_any_rts_gmlc_table(tmp_path):
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
-def test_cut_or_flipped_bytes(tmp_path, pack):
+def test_cut_or_flipped_bytes(tmp_path, survives, pack):
     draw = random.Random(0)
     texts = [sources.MATPOWER, *(json.dumps(make()) for make in MAKERS)]
+    (tmp_path / "file").write_bytes(pack(texts[0].encode()))
+    survives(tmp_path / "file")  # a checksum lets no damage pass
     for _ in range(ROUNDS):
         data = bytearray(pack(draw.choice(texts).encode()))
         position = draw.randrange(len(data))
@@ -134,10 +146,10 @@ def test_the_size_limit_holds_after_unpacking(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"date": "2020-01-01"}, "--date is for RTS-GMLC"),
-        ({"segments": 0}, "--segments"),
+        ({"date": "2020-01-01"}, "date= is for RTS-GMLC"),
+        ({"segments": 0}, "segments= must be"),
         ({"reserve_share": 30}, "fraction"),
-        ({"shed_cost": float("nan")}, "--shed-cost"),
+        ({"shed_cost": float("nan")}, "shed_cost= must be"),
         ({"segment": 2}, "Unknown option"),
     ],
 )

@@ -1,3 +1,4 @@
+import json
 import re
 
 import pytest
@@ -6,6 +7,7 @@ from sucx.case import CaseWarning
 from sucx.case.formats import convert
 from sucx.errors import InputError
 from tests.case.formats.sources import egret, solved, written
+from tests.paths import FAULTS
 
 
 def test_costs_limits_and_penalties_are_carried_over(tmp_path):
@@ -228,6 +230,19 @@ def test_egret_s_own_optimum(tmp_path, source, optimum):
     assert solved(convert(written(tmp_path, source)).case).objective == pytest.approx(optimum)
 
 
+def test_a_line_counts_as_often_as_an_interface_lists_it():
+    case = convert(FAULTS / "egret-interface-twice.json").case
+    assert solved(case).objective == pytest.approx(10_200)
+
+
+def test_a_requirement_of_0_switches_fixed_regulation_on(tmp_path):
+    with pytest.raises(InputError, match="fixed_regulation holds to regulation: dear"):
+        convert(path := FAULTS / "egret-fixed-regulation.json")
+    source = json.loads(path.read_text())
+    del source["system"]["regulation_up_requirement"]
+    assert solved(convert(written(tmp_path, source)).case).objective == pytest.approx(2400)
+
+
 def test_exact_outages_pay_for_each_overload(tmp_path):
     # Each MW beyond 30 saves 30 $, and overloads `two` in both outages at 10 $.
     outages = {name: {"branch_contingency": "one"} for name in ("fire", "flood")}
@@ -265,6 +280,10 @@ def test_a_difference_is_noted_with_its_size(tmp_path, source, note):
     ("source", "part"),
     [
         (pair(generator_type="Thermal"), "type 'Thermal', which Egret passes over: cheap"),
+        (
+            pair(system={"spinning_reserve_requirement": 0, "reserve_ramping_constraints": True}),
+            "reserve_ramping_constraints: system",
+        ),
         (pair(initial_shutdown_capacity=0), "the field 'initial_shutdown_capacity': cheap"),
         (pair(non_fuel_no_load_cost=series(0, 9)), "cost curves that change .*: cheap"),
         (
@@ -295,7 +314,7 @@ def test_what_is_not_modelled_is_refused_by_name(tmp_path, source, part):
 def test_a_fault_is_told_in_egret_s_terms(tmp_path, source, message):
     with pytest.raises(InputError, match=message) as refusal:
         convert(written(tmp_path, source))
-    assert "--ignore" not in str(refusal.value)
+    assert "ignore=True" not in str(refusal.value)
 
 
 def test_a_load_may_be_spread_over_buses(tmp_path):

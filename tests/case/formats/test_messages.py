@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 
@@ -88,6 +90,21 @@ def test_a_fault_has_no_echo_in_the_columns_that_we_make_up(draft):
 def test_a_repeated_name_is_told_without_our_rows(draft):
     draft.units.append(draft.units[0])
     assert refusal().endswith("'old_one' appears more than once.")
+
+
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [
+        (("b", "b\xa0"), r"differ only in spaces around them.*'b', 'b\\xa0'"),
+        (("\xe9", "e\u0301"), "how accents are coded"),
+        (("b", "Period"), "keeps for its own columns: 'Period'"),
+    ],
+)
+def test_buses_that_a_case_would_confuse_are_refused(draft, names, words):
+    for name in names:
+        draft.load[name] = np.ones(2)
+        draft.lines.append(Line(f"to {name}!", "a", name, 1))
+    assert re.search(words, refusal(ignore=True))
 
 
 def test_all_contingencies_are_one_for_each_line(draft):

@@ -11,7 +11,7 @@ import pytest
 import sucx
 from sucx.case.formats import convert
 from tests.case.editing import assert_same
-from tests.case.formats.networks import optimum, pypsa, quiet
+from tests.case.formats.networks import optimum, pypsa, quiet, refusal, solved
 from tests.paths import ROOT, SHARED, needs_shared
 
 pytestmark = quiet
@@ -32,16 +32,6 @@ def network():
         "Generator", "coal", bus="a", p_nom=100, marginal_cost=20, carrier="lignite", **coal
     )
     return network
-
-
-def solved(source, **options):
-    return sucx.solve(convert(source, **options).case, gap=1e-9, workers=1)
-
-
-def refusal(source, **options):
-    with pytest.raises(sucx.InputError) as caught:
-        convert(source, **options)
-    return str(caught.value)
 
 
 def test_a_network_a_folder_and_a_file_give_one_case(network, tmp_path):

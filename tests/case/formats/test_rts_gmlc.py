@@ -178,6 +178,7 @@ def test_a_series_that_is_not_used_is_refused_by_name(folder):
         ("gen.csv", ",40,85", ",40,NA", "battery needs a Storage Roundtrip Efficiency"),
         ("gen.csv", "Coal,200,50", "Coal,200,250", "unit 'coal', PMin MW: 250 is above PMax MW"),
         ("reserves.csv", "Coal,Wind", "Wind", "row 2: no thermal unit is eligible for Spin_Up_R1"),
+        ("timeseries_pointers.csv", "Reg_Down", "Spin_Up_R1", "row 9: an earlier row gives this"),
         ("bus.csv", "3,0,2", "2,0,2", "bus.csv, row 4: this Bus ID is a repeat"),
         ("gen.csv", "coal,1,", "coal,1.0,", "row 2, column Bus ID: '1.0' is not a Bus ID of bus"),
         ("branch.csv", "A1,1,2", "A1,1,22", "row 2, column To Bus: '22' is not a Bus ID of bus"),

@@ -191,17 +191,18 @@ def test_the_approximation_by_reserves_is_within_reach(tmp_path):
     )
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_random_files_have_the_optimum_of_the_source_s_rows(tmp_path, seed):
-    files = Maker(seed).files()
-    expected, result = optimum(files), convert(all_written(tmp_path, files))
-    outcome = run(result.case, Options(gap=1e-9, time_limit=60, workers=1))
-    if any(note.startswith("Approximation") for note in result.notes):  # each is a relaxation
-        assert expected is None or outcome.objective <= expected + 1e-4
-    elif expected is None:
-        assert outcome.status == "infeasible"
-    else:
-        assert outcome.objective == pytest.approx(expected, abs=1e-4)
+def test_random_files_have_the_optimum_of_the_source_s_rows(tmp_path):
+    equal = 0
+    for seed in range(25):
+        files = Maker(seed).files()
+        expected, result = optimum(files), convert(all_written(tmp_path, files))
+        outcome = run(result.case, Options(gap=1e-9, time_limit=60, workers=1))
+        if expected is not None and outcome.objective == pytest.approx(expected, abs=1e-4):
+            equal += 1
+        elif expected is not None or outcome.status != "infeasible":  # it must be a relaxation
+            assert any(note.startswith("Approximation") for note in result.notes), seed
+            assert expected is None or outcome.objective < expected, seed
+    assert equal >= 20  # so that notes and files without a schedule cannot excuse them all
 
 
 @pytest.mark.parametrize(
@@ -250,6 +251,8 @@ def test_what_is_not_modelled_is_refused_by_name(tmp_path, source, part):
 @pytest.mark.parametrize(
     ("source", "message"),
     [
+        (pair([50], Parameters={"Version": "0.5"}), "Version: is '0.5', and sucx knows"),
+        (pair([50], Parameters={"Version": "0.40"}), "Version: is '0.40'"),
         (pair([50], HOLDS), "Reserve eligibility: 'r' is not among the Reserves"),
         (pair([50], {"Initial power (MW)": 5}), r"Initial power \(MW\): is 5, but the unit is off"),
         (pair([50], {"Ramp up limit (MW)": -1}), r"unit 'steam', Ramp up limit \(MW\): "),
@@ -259,4 +262,4 @@ def test_what_is_not_modelled_is_refused_by_name(tmp_path, source, part):
 def test_a_fault_is_told_in_the_source_s_terms(tmp_path, source, message):
     with pytest.raises(InputError, match=message) as refusal:
         convert(written(tmp_path, source))
-    assert "--ignore" not in str(refusal.value)
+    assert "ignore=True" not in str(refusal.value)

@@ -6,7 +6,7 @@ from sucx.case.formats.node import Node
 
 Members = list[tuple[str, Node]]
 
-# Each is refused by name wherever it is required. Until then Egret reads no offer of it.
+# `services.py` refuses what Egret would make of them.
 SERVICES = (
     *("spinning_reserve", "non_spinning_reserve", "supplemental_reserve"),
     *("regulation_up", "regulation_down", "flexible_ramp_up", "flexible_ramp_down"),

@@ -69,12 +69,14 @@ def _interface(draft: Draft, name: str, node: Node, branches: set[str]) -> Inter
     lines, signs = node.sequence("lines"), node.numbers("line_orientation")
     if len(lines) != len(signs):
         node.fail("line_orientation", "needs one value for each of the lines")
-    for line in lines:
-        if str(line) not in branches:
+    weights: dict[str, float] = {}
+    for line, sign in zip(map(str, lines), signs, strict=True):
+        if line not in branches:
             node.fail("lines", f"{line!r} is not a branch that is in service")
+        weights[line] = weights.get(line, 0.0) + sign  # a line counts as often as it is listed
     return Interface(
         name=name,
-        weights=dict(zip(map(str, lines), signs, strict=True)),
+        weights=weights,
         minimum=_steady(draft, name, node, "minimum_limit", -math.inf),
         maximum=_steady(draft, name, node, "maximum_limit", math.inf),
         overload_cost=node.limit("violation_penalty"),

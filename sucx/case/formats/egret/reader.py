@@ -8,9 +8,10 @@ import numpy as np
 
 from sucx.case.formats.changing_units import add_changing_unit
 from sucx.case.formats.draft import Draft
-from sucx.case.formats.egret.elements import HARMLESS, SERVICES, Members, in_service
+from sucx.case.formats.egret.elements import HARMLESS, Members, in_service
 from sucx.case.formats.egret.generators import add_generators
 from sucx.case.formats.egret.network import add_network
+from sucx.case.formats.egret.services import refuse_services
 from sucx.case.formats.egret.storage import add_storage
 from sucx.case.formats.elements import Offer, Unit
 from sucx.case.formats.messages import counted
@@ -77,13 +78,12 @@ def read(root: Node, options: ImportOptions) -> Draft:
     _add_priced_loads(draft, [load for load in members["load"] if "p_price" in load[1]])
     draft.merge_buses()
 
+    refuse_services(draft, system, members)
     for kind in elements.unread():
         draft.cannot_model(f"{kind} elements", *(name for name, _ in in_service(elements, kind)))
     for kind, nodes in (members | {"system": [("", system)]}).items():
         for name, node in nodes:
             label = name if kind == "generator" else f"{kind} {name}".strip()
-            if kind in ("system", "area", "zone"):
-                _refuse_services(draft, node, label)
             draft.account_for(node, label, HARMLESS[kind])
     draft.account_for(root, "the file")
     return draft
@@ -188,9 +188,3 @@ def _price_imbalance(draft: Draft, penalty: float) -> None:
         f"Imbalance at {penalty:g} $/MWh is kept as the renewables shed:BUS and the flexible loads "
         "surplus:BUS. --exact-balance leaves them out."
     )
-
-
-def _refuse_services(draft: Draft, node: Node, label: str) -> None:
-    for key in (f"{service}_requirement" for service in SERVICES):
-        if node.series(key, draft.periods, 0.0).any():
-            draft.cannot_model(f"the ancillary service {key!r}", label)

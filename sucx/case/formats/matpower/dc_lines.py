@@ -19,7 +19,7 @@ from sucx.case.formats.matpower.columns import (
 )
 from sucx.case.formats.matpower.costs import Costs, Scale, add_fixed_cost
 from sucx.case.formats.matpower.fields import Fields
-from sucx.case.formats.matpower.generators import within
+from sucx.case.formats.matpower.generators import note_no_limit, within
 from sucx.case.formats.messages import counted
 from sucx.common.arrays import Floats
 
@@ -35,6 +35,11 @@ def add_dc_lines(draft: Draft, fields: Fields, buses: Buses, scale: Scale) -> No
     for row in np.flatnonzero(in_service).tolist():
         line, name = table[row], f"dc{row + 1}"
         low, high = _flow_limits(fields, row, line, scale.reach)
+        if np.isinf(line[[DC_PMIN, DC_PMAX]]).any():
+            note_no_limit(draft, scale)
+        if np.isinf(line[DC_PMIN]) and line[LOSS1]:
+            what = f"DC lines with losses and no limit backward ({low:g} MW is kept)"
+            draft.cannot_model(what, name)
         curve = costs.curve(row, low, high) if costs else curves.spanning(_FREE, low, high)
         # A lossy link runs one way only, so a backward flow is counted from its far limit.
         origin = low if low < 0 and line[LOSS1] else 0.0

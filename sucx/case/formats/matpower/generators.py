@@ -23,6 +23,7 @@ from sucx.case.formats.matpower.columns import (
 from sucx.case.formats.matpower.costs import Costs, Scale, add_fixed_cost
 from sucx.case.formats.matpower.fields import Fields
 from sucx.case.formats.messages import counted
+from sucx.case.formats.stand_ins import NO_LIMIT
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
 
@@ -46,6 +47,7 @@ class Generators:
         taken = -low[(low < 0) & np.isfinite(low)].sum() * max(factors.max(), 1)
         if np.isinf(low).any():  # whatever can be made can then be taken
             taken += high[(high > 0) & np.isfinite(high)].sum()
+            taken -= high[np.isinf(low)].clip(max=0).sum() * max(factors.max(), 1)
         reach = max(math.ceil(HEADROOM * (load.max() + taken + reserve)), low.max(initial=1))
         least = (load + self.dispatchable_load * factors).min()
         loading = least / max(high.clip(0, reach).sum(), 1)
@@ -87,14 +89,8 @@ class Generators:
         def names(mask: np.ndarray) -> str:
             return counted(map(unit_name, self.rows[mask]))
 
-        if endless := names(np.isinf(low) | np.isinf(high)):
-            stand_in = f"{scale.reach:,.0f} MW stands for the limit Inf of {endless}"
-            draft.notes.append(
-                f"Approximation: {stand_in}. They can trade with each other, so if one of them "
-                "reaches it, the true cost is lower."
-                if np.isinf(low).any() and np.isinf(high).any()
-                else f"{stand_in}. The system cannot use so much."
-            )
+        if np.isinf([low, high]).any():
+            note_no_limit(draft, scale)
         if has_profile and (loads := names((low < 0) & (high <= 0))):
             draft.notes.append(f"The profile also scales the generators that are loads: {loads}.")
         if has_profile and (both := names((low < 0) & (high > 0))):
@@ -111,9 +107,14 @@ def unit_name(row: int) -> str:
 def within(low: float, high: float, reach: float) -> tuple[float, float]:
     """Limits with a number in place of Inf."""
     return (
-        min(-reach, high) if math.isinf(low) else low,
+        min(high, 0) - reach if math.isinf(low) else low,
         max(reach, low) if math.isinf(high) else high,
     )
+
+
+def note_no_limit(draft: Draft, scale: Scale) -> None:
+    if (note := NO_LIMIT.note(scale.reach)) not in draft.notes:
+        draft.notes.append(note)
 
 
 def _unit(name: str, gen: Floats, low: float, high: float, curve: Floats, has_ramps: bool) -> Unit:

@@ -71,8 +71,9 @@ def joined(rows: list[list[Matrix]]) -> Matrix:
     filled = [cells for row in rows if (cells := [cell for cell in row if cell.size])]
     if sum(cell.size for row in filled for cell in row) > MAX_CELLS:
         raise UnreadableError("a matrix of that size")
+    is_mask = all(cell.dtype == bool for row in rows for cell in row)  # the empty ones count
     try:
-        return np.block(filled) if filled else np.zeros((0, 0))
+        return np.block(filled).astype(bool if is_mask else float) if filled else np.zeros((0, 0))
     except ValueError:
         raise UnreadableError("rows of different lengths") from None
 
@@ -90,7 +91,9 @@ def part(matrix: Matrix, subscripts: list[Matrix]) -> Matrix:
 
 
 def with_part(matrix: Matrix, subscripts: list[Matrix], value: Matrix) -> Matrix:
-    cells, changed = _cells(matrix, subscripts), matrix.astype(float)
+    if matrix.dtype == bool and value.dtype != bool:  # MATLAB and Octave need not agree on it
+        raise UnreadableError("a number among true and false")
+    cells, changed = _cells(matrix, subscripts), matrix.copy()
     shape = changed[cells].shape
     if value.size > 1 and value.squeeze().shape == changed[cells].squeeze().shape:
         value = value.reshape(shape)

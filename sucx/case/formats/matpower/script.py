@@ -16,7 +16,6 @@ from sucx.errors import InputError
 
 _CONSTANTS = {
     **{"pi": math.pi, "Inf": math.inf, "inf": math.inf, "NaN": math.nan, "nan": math.nan},
-    **{"true": 1, "false": 0},
     **{name: number for names in INDEX_FUNCTIONS.values() for name, number in names.items()},
 }
 _ASSIGNMENT = re.compile(rf"({NAME})\s*+([({{].*?)?(?<![=~<>])=(?!=)\s*(.*)", re.DOTALL)
@@ -57,6 +56,7 @@ def refusal(place: str, error: UnreadableError) -> InputError:
 class _Script:
     def __init__(self) -> None:
         self.names: dict[str, Value] = {name: scalar(value) for name, value in _CONSTANTS.items()}
+        self.names |= {"true": scalar(1) != 0, "false": scalar(0) != 0}  # masks, not positions
         self.output = "mpc"
         self._has_begun = False
         self._cells = 0

@@ -16,7 +16,7 @@ from sucx.case.topology import splits_an_island
 
 _BASE_MVA = 100  # of our reactances; PyPSA's are on 1 MVA
 # PyPSA has worked these into `x_pu_eff`, or ignores them.
-_IMPEDANCE = ("x", "r", "g", "b", "num_parallel", "model", "tap_ratio", "tap_side", "tap_position")
+_IMPEDANCE = ("x", "r", "g", "b", "model", "tap_ratio", "tap_side", "tap_position")
 _OF_A_COMMITMENT = (
     *("start_up_cost", "shut_down_cost", "stand_by_cost", "min_up_time", "min_down_time"),
     *("up_time_before", "down_time_before", "p_init"),
@@ -26,6 +26,7 @@ _OF_A_COMMITMENT = (
 def add_links(context: Context, items: Components) -> None:
     size, fixed = items.capacity("p_nom", context.is_solved), items.constants("p_set")
     low, high = (times(items.constants(name), size) for name in ("p_min_pu", "p_max_pu"))
+    items.check_range(low, high)
     items.check_set_points(fixed, low, high)
     low, high = np.fmax(context.finite(low), fixed), np.fmin(context.finite(high), fixed)
     efficiency, price = items.constants("efficiency"), context.steady_price(items, "marginal_cost")
@@ -46,12 +47,18 @@ def add_links(context: Context, items: Components) -> None:
 def add_lines(
     context: Context, lines: Components, transformers: Components, carriers: Mapping[str, str]
 ) -> None:
-    """`carriers` are those of the buses."""
+    """`carriers` are those of the buses, in the network's order."""
     draft = context.draft
+    carriers = _of_sub_networks(carriers, lines, transformers)
     both = [*_lines(context, lines, carriers), *_lines(context, transformers, carriers)]
+    circuits = np.append(lines.constants("num_parallel"), transformers.constants("num_parallel"))
     names = unique_names(lines, transformers, "transformer:")
+    draft.circuits = dict(zip(names, circuits.tolist(), strict=True))
     for (line, centre, reach), name in zip(both, names, strict=True):
         line.name = name
+        if np.isinf(line.reactance):
+            _add_as_link(context, line)
+            continue
         draft.lines.append(line)
         # The angle across it may drive at most `reach` MW, on top of the shifter's flow.
         if not centre:
@@ -66,6 +73,34 @@ def add_lines(
     transformers.cannot_model("a phase shift that is optimised (phase_shift is kept)", is_steered)
     for items in (lines, transformers):
         items.account(*_IMPEDANCE, "v_ang_min")
+
+
+def _of_sub_networks(carriers: Mapping[str, str], *branches: Components) -> dict[str, str]:
+    """By bus, the carrier of the first among the buses that lines join it to."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    position = {bus: index for index, bus in enumerate(carriers)}
+    starts, ends = (
+        np.array([position[bus] for items in branches for bus in items.buses(end)], dtype=np.int32)
+        for end in ("bus0", "bus1")
+    )
+    graph = coo_array((np.ones(len(starts)), (starts, ends)), shape=(len(position),) * 2)
+    first: dict[int, str] = {}
+    islands = zip(carriers.items(), connected_components(graph, directed=False)[1], strict=True)
+    return {bus: first.setdefault(island, carrier) for (bus, carrier), island in islands}
+
+
+def _add_as_link(context: Context, line: Line) -> None:
+    """PyPSA drops the voltage law on each loop that has an infinite impedance."""
+    most = float(context.finite(np.array(line.capacity)))
+    context.draft.links.append(Link(f"line:{line.name}", line.from_bus, line.to_bus, most))
+    context.draft.note_of(
+        line.name,
+        "Approximation: the impedance of {} is infinite, as with no circuits. PyPSA lets such a "
+        "line carry any flow up to its rating, so it is a link, line:NAME. If it lies on several "
+        "loops, PyPSA frees them all and its cost can be lower. Make it inactive if it is out.",
+    )
 
 
 def _lines(

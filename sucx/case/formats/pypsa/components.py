@@ -10,6 +10,7 @@ import pandas as pd
 
 from sucx.case.formats.curves import SAME_MW
 from sucx.case.formats.draft import Draft
+from sucx.case.formats.messages import counted
 from sucx.case.formats.pypsa.files import Network
 from sucx.common.arrays import Bools, Floats
 from sucx.errors import InputError
@@ -25,6 +26,7 @@ _HARMLESS = {
     *("state_of_charge_initial_per_period", "cyclic_state_of_charge_per_period"),
     *("e_initial_per_period", "e_cyclic_per_period"),
 }
+_DERIVED = ("v_nom",)  # `calculate_dependent_values` adds it to the lines
 
 
 class Components:
@@ -34,14 +36,17 @@ class Components:
         self.kind, self.place, self.draft = kind, place, draft
         self._source = network.components[kind]
         self._scenarios = list(network.scenarios) if network.has_scenarios else []
-        self._buses = network.components["buses"].static.index.unique("name")
+        self.all_buses = network.components["buses"].static.index.unique("name")
+        self._snapshots = network.snapshots
         self._read = {"active"}
         static = self._source.static
         first = static.xs(self._scenarios[0]) if self._scenarios and len(static) else static
         self._check_names(first.index)
         self.names: list[str] = list(first.index)
+        self._rows = static.index.get_indexer(self._keys())
         if self.names:
             self.names = self._named(self.flags("active"))
+            self._rows = static.index.get_indexer(self._keys())
 
     def __len__(self) -> int:
         return len(self.names)
@@ -59,7 +64,7 @@ class Components:
 
     def buses(self, attribute: str) -> list[str]:
         buses = self.texts(attribute)
-        for name in self._named(~pd.Index(buses).isin(self._buses)):
+        for name in self._named(~pd.Index(buses).isin(self.all_buses)):
             bus = buses[self.names.index(name)]
             fault = f"{quote(bus)}, which is not among the buses" if bus else "empty"
             raise self._error(name, f"{attribute} is {fault}. Correct it in the network.")
@@ -99,12 +104,15 @@ class Components:
         values = np.broadcast_to(static, (len(static), self.draft.periods, len(self)))
         table = self._source.dynamic.get(attribute)
         if table is not None and not table.empty:
+            table = self._by_snapshot(table, attribute)
             positions = table.columns.get_indexer(self._keys()).reshape(static.shape)
             series = self._numbers(table.to_numpy(), attribute)[:, positions[:, 0]]
             values = np.where(positions >= 0, series.transpose(1, 0, 2), values)
         if not pd.isna(self._default(attribute)):
             for name in self._named(np.isnan(values)):
                 raise self._error(name, f"{attribute} is missing (NaN) somewhere. Fill it in.")
+        for name in self._named(np.isinf(values) & ("cost" in attribute)):
+            raise self._error(name, f"{attribute} is infinite. Give a number.")
         return values
 
     def capacity(self, attribute: str, is_solved: bool) -> Floats:
@@ -130,6 +138,11 @@ class Components:
     def cannot_model(self, what: str, where: Bools) -> None:
         self.draft.cannot_model(f"{self._words} with {what}", *self._named(where))
 
+    def check_range(self, low: Floats, high: Floats) -> None:
+        for name in self._named((low == np.inf) | (high == -np.inf)):
+            fault = "with an infinite p_nom, p_min_pu or p_max_pu asks for infinite power."
+            raise self._error(name, f"{fault} Give a finite p_nom, or let the range reach 0.")
+
     def check_set_points(self, fixed: Floats, low: Floats, high: Floats) -> None:
         for name in self._named((fixed < low - SAME_MW) | (fixed > high + SAME_MW)):
             fault = "p_set lies outside the range that p_min_pu and p_max_pu allow."
@@ -146,15 +159,28 @@ class Components:
                 self.cannot_model(attribute, np.array(self.texts(attribute), dtype=str) != default)
             else:
                 self.cannot_model(attribute, _differ(self.by_scenario(attribute), default))
-        meant = {fold(name): name for name in inputs.index if name not in _HARMLESS}
-        for column in self._source.static.columns.difference(defaults.index):
-            if attribute := meant.get(fold(str(column))):
-                what = f"a column {quote(column)}, which PyPSA does not take for {attribute}"
-                self.cannot_model(what, ~pd.isna(self._static(column)))
+        self._account_for_strangers(inputs.index)
         for attribute, table in self._piecewise().items():
             if attribute not in _HARMLESS and f"piecewise {attribute}" not in passed:
                 is_given = np.isin(self.names, table.columns.get_level_values(0))
                 self.cannot_model(f"a piecewise {attribute}", is_given)
+
+    def _account_for_strangers(self, inputs: pd.Index) -> None:
+        """Columns and series that PyPSA does not know."""
+        meant = {fold(name): name for name in inputs if name not in _HARMLESS}
+        known, dynamic = {*self.attributes, *_DERIVED}, self._source.dynamic
+        given = {
+            key: ~pd.isna(self._static(key)) for key in self._source.static if key not in known
+        }
+        for key in (key for key in dynamic if key not in known):
+            given[key] = np.isin(self.names, dynamic[key].columns.get_level_values(-1))
+        for column, where in given.items():
+            if attribute := meant.get(fold(str(column))):
+                what = f"a column {quote(column)}, which PyPSA does not take for {attribute}"
+                self.cannot_model(what, where)
+            elif where.any():
+                text = f"PyPSA does not know these columns of {self._words}, so they have no effect"
+                self.draft.note_of(quote(str(column)), text + ": {}.")
 
     @property
     def _words(self) -> str:
@@ -167,6 +193,22 @@ class Components:
         """The components are the last axis of `where`, which need hold in only one place."""
         return [self.names[index] for index in np.unique(np.nonzero(where)[-1])]
 
+    def _by_snapshot(self, table: pd.DataFrame, attribute: str) -> pd.DataFrame:
+        """PyPSA goes by a row's label, and a snapshot without a row has NaN."""
+        if table.index.equals(self._snapshots):
+            return table
+        series = f"series of {attribute} of the {self._words}"
+        start = f"{self.place}: the {series} has"
+        for label in table.index[table.index.duplicated()]:
+            raise InputError(f"{start} two rows for the snapshot {label}. Delete one of them.")
+        if lacking := counted(map(str, self._snapshots[~self._snapshots.isin(table.index)])):
+            if not pd.isna(self._default(attribute)):
+                raise InputError(f"{start} no row for the snapshots {lacking}. Add them.")
+            self.draft.note_of(series, "As in PyPSA, nothing is set where the {} has no row.")
+        if not table.index.isin(self._snapshots).all():
+            self.draft.note_of(series, "As in PyPSA, rows of no snapshot are passed over: {}.")
+        return table.reindex(self._snapshots)
+
     def _piecewise(self) -> dict[str, pd.DataFrame]:
         tables = getattr(self._source, "piecewise", {})
         return {attribute: table for attribute, table in tables.items() if not table.empty}
@@ -178,8 +220,11 @@ class Components:
 
     def _static(self, attribute: str) -> np.ndarray:
         """[scenario, component]. An attribute that this release of PyPSA lacks is NaN."""
-        column = self._source.static.reindex(index=self._keys(), columns=[attribute])
-        return column.to_numpy().reshape(len(self._scenarios) or 1, len(self))
+        static, shape = self._source.static, (len(self._scenarios) or 1, len(self))
+        if attribute not in static:
+            return np.full(shape, np.nan)
+        values: np.ndarray = static[attribute].to_numpy()[self._rows]
+        return values.reshape(shape)
 
     def _numbers(self, values: Any, attribute: str) -> Floats:
         try:
@@ -196,6 +241,8 @@ class Components:
         inputs = self._source.defaults["status"].str.startswith("Input")
         for attribute, table in self._source.dynamic.items():
             if inputs.get(attribute, False):
+                for name in table.columns[table.columns.duplicated()].get_level_values(-1):
+                    raise self._error(name, f"it has two series of {attribute}. Delete one.")
                 for name in table.columns.get_level_values(-1).difference(names):
                     message = f"it has a series of {attribute}, but no row. Correct the name."
                     raise self._error(name, message)

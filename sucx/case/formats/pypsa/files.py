@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sucx.case.reading.folder import is_pypsa_folder
+from sucx.common.extensions import is_workbook
 from sucx.errors import InputError
 
 Network = Any  # a pypsa.Network
@@ -30,6 +31,11 @@ def holds_network(path: Path) -> bool:
     try:
         if not path.is_file():
             return is_pypsa_folder(path)
+        if is_workbook(path):
+            from sucx.case.reading.workbook import is_pypsa_workbook
+            from sucx.tables.workbook_reader import worksheets
+
+            return is_pypsa_workbook(worksheets(path))
         with path.open("rb") as file:
             return file.read(4) in _NETCDF_MARKS
     except OSError:  # the reader of the other formats says why
@@ -44,11 +50,47 @@ def open_network(path: Path) -> Network:
         network = pypsa.Network()
         if path.is_dir():
             network.import_from_csv_folder(path)
+        elif is_workbook(path):
+            network.import_from_excel(path, engine="openpyxl")
         elif path.suffix.lower() == ".h5":
             network.import_from_hdf5(path)
         else:
             network.import_from_netcdf(path)
+        shuffled = _shuffled_series(path)
+    for name in shuffled:
+        raise InputError(
+            f"{path}: the rows of {name} are in another order than the snapshots. PyPSA reads "
+            "them by position, whatever their first column says. Put them in that order."
+        )
     return network
+
+
+def _shuffled_series(path: Path) -> list[str]:
+    import pandas as pd
+
+    tables: dict[str, pd.DataFrame] = {}
+    if path.is_dir():
+        for table in sorted(path.glob("*.csv")):
+            if table.stem == "snapshots":
+                tables[table.stem] = pd.read_csv(table, dtype=str)
+            elif _is_series(table.stem):
+                tables[table.stem] = pd.read_csv(table, dtype=str, usecols=[0])
+    elif is_workbook(path):
+        tables = pd.read_excel(path, sheet_name=None, dtype=str, engine="openpyxl")
+    snapshots = tables.get("snapshots", pd.DataFrame())
+    # A series is labelled by the snapshots' numbers, or by their names.
+    orders = [snapshots[column].tolist() for column in snapshots.columns[:2]]
+    shuffled = []
+    for name in filter(_is_series, tables):
+        labels = tables[name].iloc[:, 0].tolist()[-len(snapshots) :]
+        if labels not in orders and any(set(labels) == set(order) for order in orders):
+            shuffled.append(name)
+    return shuffled
+
+
+def _is_series(name: str) -> bool:
+    kind, *attribute = name.split("-")
+    return kind in KINDS and len(attribute) == 1
 
 
 def _check_headings(table: Path) -> None:

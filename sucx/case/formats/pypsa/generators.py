@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 
 import numpy as np
 
 from sucx.case.formats.elements import Farm, Link, Offer
+from sucx.case.formats.names import unused
 from sucx.case.formats.pypsa.components import Components, times
 from sucx.case.formats.pypsa.context import Context
 from sucx.case.formats.pypsa.units import Plant, UnitReader
@@ -21,9 +22,12 @@ def add_generators(
     units = UnitReader(context, items, sign, size, segments)
     fixed = items.series("p_set") * sign
     ends = [times(items.by_scenario(name), size) for name in ("p_min_pu", "p_max_pu")]
-    low, high = (context.finite(np.where(sign < 0, *pair)) for pair in (ends[::-1], ends))
+    low, high = (np.where(sign < 0, *pair) for pair in (ends[::-1], ends))
+    items.check_range(low, high)
+    low, high = context.finite(low), context.finite(high)
     price = items.series("marginal_cost") * context.weight / np.where(sign == 0, 1, sign)
     price[:, units.is_piecewise] = 0  # the curve takes its place
+    items.cannot_model("a sign of 0 and a cost", (sign == 0) & (units.is_needed | (price != 0)))
 
     is_plain = ~units.is_needed & np.isnan(fixed).all(axis=0) & ~low.any(axis=(0, 1))
     is_farm = is_plain & (high != high[0]).any(axis=(0, 1)) & (price == price[0]).all(axis=0)
@@ -40,7 +44,7 @@ def add_generators(
         plant = Plant(index, name, bus, carriers[index] or None, co2, *limits, price[:, index])
         is_steady = not np.ptp(limits, axis=1).any() and np.isnan(fixed[:, index]).all()
         if is_farm[index]:
-            _add_farm(context, plant, most[:, :, index])
+            _add_farm(context, plant, most[:, :, index], items.all_buses)
         elif plant.low.min() >= 0 and (units.is_needed[index] or is_steady):
             units.add(plant, fixed[:, index])
         else:
@@ -65,10 +69,10 @@ def _add_offers(context: Context, plant: Plant, fixed: Floats) -> None:
         context.draft.flexible_loads.append(demand)
 
 
-def _add_farm(context: Context, plant: Plant, output: Floats) -> None:
+def _add_farm(context: Context, plant: Plant, output: Floats, buses: Container[str]) -> None:
     """A farm has no price, so one that needs it stands behind a link that has."""
     bus = plant.bus
     if price := float(plant.price[0]):
-        bus = f"farm:{plant.name}"
+        bus = unused(f"farm:{plant.name}", buses)
         context.draft.links.append(Link(bus, bus, plant.bus, output.max(), 0.0, price=price))
     context.draft.farms.append(Farm(plant.name, bus, output, plant.carrier))

@@ -12,12 +12,11 @@ import numpy as np
 import pandas as pd
 
 from sucx.case.case import REDISPATCH
-from sucx.case.formats import curves
 from sucx.case.formats.draft import Draft
 from sucx.case.formats.options import ImportOptions
 from sucx.case.formats.pypsa import branches, generators, storage
 from sucx.case.formats.pypsa.components import Components
-from sucx.case.formats.pypsa.context import Context
+from sucx.case.formats.pypsa.context import Context, ample_size
 from sucx.case.formats.pypsa.files import KINDS, Network, quiet_pypsa
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
@@ -27,7 +26,6 @@ _LIMITS_ON_BUILDING = (
     "transmission_expansion_cost_limit",
     "tech_capacity_expansion_limit",
 )
-_LEAST_SHED_COST = 10_000.0
 _TERMS = {
     "p_min": "p_min_pu times p_nom",
     "p_max": "p_max_pu times p_nom",
@@ -56,7 +54,7 @@ def read(network: Network, place: str, options: ImportOptions) -> Draft:
     has_storage = bool(len(parts["storage_units"]) + len(parts["stores"]))
     weight = _read_snapshots(network, place, draft, has_storage)
     _add_loads(draft, parts["loads"])
-    context = Context(draft, weight, _ample_power(draft, parts), options.solved_capacities)
+    context = Context(draft, weight, ample_size(draft, parts), options.solved_capacities)
 
     emissions = _column(network, "carriers", "co2_emissions")
     generators.add_generators(context, parts["generators"], emissions, options.segments)
@@ -138,17 +136,6 @@ def _add_loads(draft: Draft, loads: Components) -> None:
     loads.account()
 
 
-def _ample_power(draft: Draft, parts: dict[str, Components]) -> float:
-    """A power of ten, well above all that the loads and the limited components can take."""
-    sizes = [np.abs(load).max() for load in (draft.load | draft.uncertain_load).values()]
-    for kind in ("generators", "storage_units", "stores", "links"):
-        for suffix in ("", "_opt"):
-            name = ("e_nom" if kind == "stores" else "p_nom") + suffix
-            sizes += list(np.abs(parts[kind].by_scenario(name)[:, 0]).max(axis=0))
-    total = np.nan_to_num(sizes, posinf=0).sum()
-    return 10.0 ** math.ceil(math.log10(max(10 * total, 1)))
-
-
 def _note_the_rest(network: Network, draft: Draft, options: ImportOptions) -> None:
     limits = _column(network, "global_constraints", "type")
     binding = [name for name, kind in limits.items() if kind not in _LIMITS_ON_BUILDING]
@@ -172,16 +159,12 @@ def _note_the_rest(network: Network, draft: Draft, options: ImportOptions) -> No
     if not network.has_scenarios:
         return
 
-    prices = [offer.price.max() for offer in draft.renewables]
-    prices += [
-        series["energy_cost"].max()
-        for series in draft.unit_series.values()
-        if "energy_cost" in series
-    ]
-    prices += [curves.slopes(unit.curve).max(initial=0) for unit in draft.units]
-    draft.shed_cost = max(_LEAST_SHED_COST, 10 * max(prices, default=0))
+    draft.shed_cost = math.inf
     draft.settings["recourse"] = REDISPATCH
-    draft.notes.append("Each scenario is dispatched anew. Unlike PyPSA, it may shed load.")
+    draft.notes.append(
+        "Each scenario is dispatched anew. As in PyPSA no load is shed, unless --shed-cost gives "
+        "that a price."
+    )
     if not all(unit.must_run for unit in draft.units):
         draft.notes.append(
             "Approximation: PyPSA commits the units anew in each scenario, and sucx once for all "

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from sucx.case.formats.elements import Store
+from sucx.case.formats.elements import Offer, Store
 from sucx.case.formats.pypsa.components import Components, times, unique_names
 from sucx.case.formats.pypsa.context import Context
 from sucx.common.arrays import Bools, Floats
@@ -30,12 +30,13 @@ def _storage_units(context: Context, items: Components) -> Iterator[Store]:
     inflow = items.series("inflow")
     items.cannot_model("a negative inflow", inflow < 0)
     items.cannot_model("spill_cost", items.series("spill_cost") * inflow != 0)
+    efficiency = items.constants("efficiency_store")
+    charge = _without_idle_pumps(context, items, charge, efficiency == 0)
     columns = {
-        "energy_max": _finite_energy(context, times(items.constants("max_hours"), size), initial),
+        "energy_max": context.finite(times(items.constants("max_hours"), size)),
         "charge_max": charge,
         "discharge_max": discharge,
-        # A reservoir that cannot pump is often given an efficiency of 0.
-        "charge_efficiency": np.where(charge > 0, items.constants("efficiency_store"), 1),
+        "charge_efficiency": np.where(charge > 0, efficiency, 1),
         "discharge_efficiency": np.where(discharge > 0, items.constants("efficiency_dispatch"), 1),
         "standing_loss": loss,
         "initial_energy": initial,
@@ -48,18 +49,39 @@ def _storage_units(context: Context, items: Components) -> Iterator[Store]:
         yield store
 
 
+def _without_idle_pumps(
+    context: Context, items: Components, charge: Floats, is_idle: Bools
+) -> Floats:
+    """An efficiency of 0 says that a reservoir cannot pump. Yet PyPSA lets it take power."""
+    draft, buses = context.draft, items.buses("bus")
+    nothing = np.zeros(draft.periods)
+    for index, name in items:
+        if is_idle[index] and charge[index] > 0:
+            pump = Offer(f"pump:{name}", buses[index], nothing, nothing + charge[index], nothing)
+            draft.flexible_loads.append(pump)
+            draft.note_of(
+                name,
+                "With an efficiency_store of 0, {} can take power and store none of it, as in "
+                "PyPSA. That is the flexible load pump:NAME. A p_min_pu of 0 would rule it out.",
+            )
+    return np.where(is_idle, charge.clip(max=0), charge)
+
+
 def _stores(context: Context, items: Components) -> Iterator[Store]:
     """A store has no limit on its power but what its size implies."""
     size, is_cyclic = items.capacity("e_nom", context.is_solved), items.flags("e_cyclic")
     loss, initial = items.constants("standing_loss"), items.constants("e_initial")
-    floors = _finite_energy(context, times(items.series("e_min_pu"), size), initial)
+    floors = context.finite(times(items.series("e_min_pu"), size))
     floor = items.steady(np.vstack([floors[:-1], np.minimum(floors[-1], floors[0])]), "e_min_pu")
-    ceiling = _finite_energy(context, times(items.constants("e_max_pu"), size), initial)
+    ceiling = context.finite(times(items.constants("e_max_pu"), size))
     # Our levels start at 0. Without a loss it does not matter where they are counted from.
     origin = np.minimum(np.minimum(floor, initial * ~is_cyclic), 0)
+    is_endless = floor <= -context.ample
     items.cannot_model("a standing_loss and a level below 0", (origin < 0) & (loss > 0))
     initial = _before_loss(context, items, initial - origin, is_cyclic)
     power = np.maximum(ceiling - origin, initial) / context.hours
+    lift = context.ample * is_endless  # a lowest level of that size is known for a stand-in
+    origin, initial = origin - lift, initial + lift
     price = context.steady_price(items, "marginal_cost")
     columns = {
         "energy_min": floor - origin,
@@ -82,11 +104,6 @@ def _before_loss(context: Context, items: Components, level: Floats, is_cyclic: 
     level = np.where(is_cyclic, 0, level)
     items.cannot_model("an initial level and a standing_loss of 1", (kept == 0) & (level != 0))
     return level / np.where(kept > 0, kept, 1)
-
-
-def _finite_energy(context: Context, energy: Floats, initial: Floats) -> Floats:
-    ample = context.finite(energy) * context.hours * context.draft.periods + initial
-    return np.where(np.isinf(energy), ample, energy)
 
 
 def _rows(items: Components, columns: dict[str, np.ndarray]) -> Iterator[Store]:

@@ -15,6 +15,7 @@ from sucx.case.schema import LONG_AGO
 from sucx.common.arrays import Bools, Floats, Ints
 
 DEFAULT_SEGMENTS = 20
+_FINEST = 0.1  # MW: the first chord of an unlimited unit
 _RAMPS = ("up", "down", "start_up", "shut_down")
 _FLOORS = (
     "Approximation: PyPSA's ramp limits also hold a unit at or above ramp_limit_shut_down - "
@@ -50,7 +51,8 @@ class UnitReader:
         self._is_committed = committed = items.flags("committable")
         self._hours = {name: items.constants(name, committed) * context.hours for name in _SPANS}
         self._initial_output = items.constants("p_init") * sign
-        self._ramps, has_ramps = _ramps(items, np.abs(size))
+        ramps, has_ramps = _ramps(items, np.abs(size))
+        self._ramps = np.where(sign < 0, ramps[[1, 0, 3, 2]], ramps)  # a rise is then a fall
         self._start_cost = items.constants("start_up_cost", committed) * committed
         self._stop_cost = items.constants("shut_down_cost", committed) * committed
         self._no_load_cost = context.steady_price(items, "stand_by_cost") * committed
@@ -58,6 +60,15 @@ class UnitReader:
         self._square = square / np.where(sign == 0, 1, sign**2)
         self._breakpoints = items.breakpoints("marginal_cost")
         self._sign = sign
+        items.cannot_model("ramps and a negative p_nom", has_ramps & (np.sign(size) * sign < 0))
+        items.cannot_model(
+            "ramps, a commitment and a sign below 0", has_ramps & committed & (sign < 0)
+        )
+        for name in [*self._breakpoints]:
+            if not 0 <= size[items.names.index(name)] < np.inf:
+                what = "a piecewise marginal_cost and an infinite or negative size"
+                context.draft.cannot_model(f"generators with {what}", name)
+                del self._breakpoints[name]
 
         self.is_piecewise = is_piecewise = np.isin(items.names, list(self._breakpoints))
         self.is_needed = committed | has_ramps | (square != 0) | is_piecewise
@@ -105,6 +116,8 @@ class UnitReader:
             floors = [edge - ramp for edge, ramp in ((start, up), (stop, down)) if ramp < np.inf]
             if (excess := max(floors, default=0) - unit.p_min) > curves.SAME_MW:
                 context.draft.note_of(unit.name, _FLOORS, excess)
+            if unit.initial_hours > 0 and unit.initial_output + up < start - curves.SAME_MW:
+                self._keep_on(unit)
         if np.isnan(unit.initial_output) and min(up, down, unit.shutdown_ramp) >= unit.p_max:
             unit.initial_output = unit.p_min  # as good as any, since no ramp binds
         unit.free_initial_output = bool(np.isnan(unit.initial_output))
@@ -128,6 +141,8 @@ class UnitReader:
         """[point, (MW, $/h)]: all that running costs but the plain marginal cost."""
         index, draft = plant.index, self._context.draft
         polynomial = np.array([self._no_load_cost[index], 0, self._square[index]])
+        if self._square[index] and high >= self._context.ample:
+            return self._widening_chords(plant.name, polynomial, low, high)
         curve = draft.chords(polynomial, low, max(low, high), self._segments)
         if plant.name not in self._breakpoints:
             return curve
@@ -137,6 +152,30 @@ class UnitReader:
         cost = np.append(0, np.cumsum(slope[1:] * np.diff(output))) * scale
         knots = np.union1d(curve[:, 0], output[(output > low) & (output < high)])
         return np.column_stack([knots, np.interp(knots, *curve.T) + np.interp(knots, output, cost)])
+
+    def _widening_chords(self, name: str, polynomial: Floats, low: float, high: float) -> Floats:
+        """For an unlimited unit, whose equal chords would depend on the size that stands in."""
+        count = min(10 * self._segments, curves.MAX_SEGMENTS)
+        steps = np.geomspace(_FINEST, high, count)
+        knots = np.append(low, steps[steps > low])
+        ratio = steps[1] / steps[0]
+        self._context.draft.note_of(
+            name,
+            "Approximation: chords that widen with the output stand for the quadratic cost of {}, "
+            f"and from {_FINEST:g} MW on overstate that term by up to {{size:.2%}}. --segments "
+            "sets a tenth of their number.",
+            (ratio - 1) ** 2 / (4 * ratio),
+        )
+        return np.column_stack([knots, np.polyval(polynomial[::-1], knots)])
+
+    def _keep_on(self, unit: Unit) -> None:
+        """PyPSA's row for the ramp up does not let a unit stop from so low an initial output."""
+        assert unit.pinned is not None
+        if unit.pinned[0] == 0:
+            remedy = "PyPSA finds no schedule either. Raise p_init, or leave it out."
+            what = "generators that are out at first, but whose ramps allow no stop from p_init"
+            self._context.draft.refuse(what, unit.name, remedy=remedy)
+        unit.pinned[0] = 1
 
     def _commit(self, unit: Unit, index: int, start: float, stop: float) -> None:
         unit.min_up, unit.min_down, on, off = (self._hours[name][index] for name in _SPANS)

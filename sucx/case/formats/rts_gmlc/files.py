@@ -33,6 +33,12 @@ class Folder:
             )
         self.tables = found[0]
         pointers = read_table(self.tables / POINTERS, text=[*_POINTER_KEY, "Data File"])
+        distinct = pointers.drop_duplicates()
+        for row in distinct.index[distinct.duplicated(list(_POINTER_KEY))]:
+            raise InputError(
+                f"{self.tables / POINTERS}, row {row}: an earlier row gives this series another "
+                "file. Delete one of the two."
+            )
         keys = pointers[list(_POINTER_KEY)].itertuples(index=False, name=None)
         self._pointers = dict(zip(keys, pointers["Data File"], strict=True))
         self._read: set[tuple[str, ...]] = set()

@@ -15,6 +15,7 @@ from sucx.case.formats.rts_gmlc.files import REAL_TIME, Folder, check_buses, dur
 from sucx.case.formats.rts_gmlc.plants import Plant, read_plants, renewable, thermal_unit
 from sucx.case.formats.rts_gmlc.reserves import add_reserves
 from sucx.case.formats.rts_gmlc.storage import STORES, add_stores
+from sucx.case.formats.stand_ins import INITIAL_STATE
 from sucx.errors import InputError
 from sucx.tables.frames import read_table
 
@@ -70,7 +71,7 @@ def _add_plants(draft: Draft, folder: Folder, plants: list[Plant], times: pd.Dat
         elif plant["PMax MW"] != 0:  # a synchronous condenser has no part in a DC model
             draft.add_unit(thermal_unit(plant))
     draft.notes.append(
-        "The source has no initial state. Each unit begins on at its minimum, free to stop at once."
+        f"{INITIAL_STATE.note()} Each unit begins on at its minimum, free to stop at once."
     )
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 import numpy as np
 
 from sucx.case.formats.draft import Draft
@@ -68,6 +70,7 @@ def read(roots: list[Node], stems: list[str], options: ImportOptions) -> Draft:
 
 def _read_file(root: Node, files: int, options: ImportOptions) -> Draft:
     parameters = root.child("Parameters")
+    _check_version(parameters)
     sections = [root.members(section) for section in _SECTIONS]
     buses, generators, lines, loads, storage, contingencies = sections
     everything = [member for section in sections for member in section]
@@ -117,6 +120,17 @@ def _read_file(root: Node, files: int, options: ImportOptions) -> Draft:
     for name, node in [("Parameters", parameters), *everything]:
         draft.account_for(node, name, _HARMLESS)
     return draft
+
+
+def _check_version(parameters: Node) -> None:
+    """Files of before 0.3 name none. In 0.5 sections and units are renamed."""
+    version = str(parameters.raw("Version", "0.2"))
+    if not re.fullmatch(r"v?0\.[1-4](\.\d+)?([-+].*)?", version.strip()):
+        parameters.fail(
+            "Version",
+            f"is {version[:40]!r}, and sucx knows the format only up to 0.4. Write the file in "
+            "that format",
+        )
 
 
 def _horizon(parameters: Node) -> float:

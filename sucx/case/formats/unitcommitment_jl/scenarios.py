@@ -10,6 +10,7 @@ import numpy as np
 
 from sucx.case.formats.draft import Draft
 from sucx.case.formats.elements import Farm, Link, Offer, Unit
+from sucx.case.formats.names import buses_of, unused
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
 
@@ -111,7 +112,7 @@ def _add_behind_link(merged: Draft, offer: Offer, low: Floats, high: Floats) -> 
         merged.cannot_model(_differs("profiled units with a price or a minimum"), offer.name)
         merged.renewables.append(offer)
         return
-    bus = f"plant:{offer.name}"
+    bus = unused(f"plant:{offer.name}", {offer.bus, *buses_of(merged)})
     price = merged.steady(offer.price, "the price of a profiled unit that is uncertain", offer.name)
     merged.farms.append(Farm(offer.name, bus, high - low))
     merged.links.append(Link(offer.name, bus, offer.bus, high.max(), 0.0, price=price))

@@ -41,6 +41,7 @@ def test_a_line_out_of_service_carries_and_loses_nothing(tmp_path):
     [
         ({"ends": "1 9"}, "row 1 of mpc.dcline: mpc.bus has no bus 9"),
         ({"p_min": 200}, "Pmin is 200 and Pmax 100"),
+        ({"p_min": "-Inf", "loss1": 0.1}, "losses and no limit backward"),
         ({"loss1": 3}, "column 17 of mpc.dcline: loss1 is a share"),
         ({"price": "3 0 0 1 1"}, "row 1 of mpc.dclinecost"),
     ],

@@ -2,7 +2,7 @@ import pytest
 
 from sucx.errors import InputError
 from tests.case.formats.matpower.files import branch, case_file, cost, gen, linear, notes, read
-from tests.case.formats.sources import written
+from tests.case.formats.sources import solved, written
 
 
 @pytest.fixture
@@ -14,7 +14,7 @@ def profile(tmp_path):
 def test_pmax_may_be_infinite(tmp_path, dear):
     text = case_file([0, 150], [gen(1, 100), gen(2, "Inf")], ["2 0 0 2 10 0 0 0", dear])
     assert cost(tmp_path, text) == pytest.approx(3500)
-    assert "300 MW stands for the limit Inf of g2" in notes(tmp_path, text)
+    assert "Limits of 300 MW or MWh and more stand in for none" in notes(tmp_path, text)
 
 
 def test_pmin_may_be_infinite(tmp_path):
@@ -22,11 +22,17 @@ def test_pmin_may_be_infinite(tmp_path):
     assert cost(tmp_path, text) == pytest.approx(10 - 4999)
 
 
-def test_endless_units_that_can_trade_are_an_approximation(tmp_path):
+def test_endless_units_may_trade_up_to_a_rating(tmp_path):
     gens = [gen(1, "Inf", "-Inf"), gen(2, "Inf", "-Inf")]
-    text = case_file([0, 100], gens, linear(10, 11), [branch(rate=150)])
-    assert cost(tmp_path, text) == pytest.approx(1500 - 550)
-    assert "Approximation: 200 MW stands for" in notes(tmp_path, text)
+    outcome = solved(
+        read(tmp_path, case_file([0, 100], gens, linear(10, 11), [branch(rate=150)])).case
+    )
+    assert (outcome.objective, outcome.message) == (pytest.approx(1500 - 550), "")
+
+
+def test_an_endless_load_may_have_a_part_that_must_be_served(tmp_path):
+    text = case_file([0, 1], [gen(1, "Inf"), gen(2, -500, "-Inf")], linear(10, 4))
+    assert cost(tmp_path, text) == pytest.approx(5010 - 2000)
 
 
 def test_a_profile_scales_a_dispatchable_load(tmp_path, profile):

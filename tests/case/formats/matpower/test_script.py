@@ -5,6 +5,7 @@ import pytest
 from sucx.case.formats.matpower.script import fields_of
 from sucx.errors import InputError
 from tests.case.formats.matpower.files import case_file, cost, gen, linear, read
+from tests.paths import FAULTS
 
 
 def with_statements(text):
@@ -20,11 +21,19 @@ def with_statements(text):
         "pf = 0.8; mpc.bus(end, 3) = sin(acos(pf)) / 1.5;",
         "k = find(mpc.bus(:, 3) > 0); mpc.bus(k, 3) = 40 / mpc.baseMVA;",
         "kw = 1;\nif kw\n mpc.bus(2, 3) = .4;\nelse\n mpc = other(mpc);\nend",
+        "k = [false; true]; mpc.bus(k, 3) = 0.4;",
+        "k = [true; true]; mpc.bus(k, 3) = mpc.bus(k, 3) / 1e3;",
+        "k = mpc.bus(:, 3) > 0; k(1) = true; mpc.bus(k, 3) = mpc.bus(k, 3) / 1e3;",
+        "mpc.bus(true + true, 3) = 0.4 * true;",
         "unused = rand(3); mpc.bus(2, 3) = 0.4;\nreturn\nmpc.bus(2, 3) = 7;",
     ],
 )
 def test_arithmetic_on_the_tables_is_worked_out(tmp_path, statements):
     assert cost(tmp_path, with_statements(statements)) == pytest.approx(8)
+
+
+def test_true_is_no_position(tmp_path):
+    assert cost(tmp_path, (FAULTS / "mask.m").read_text()) == pytest.approx(2000)
 
 
 @pytest.mark.parametrize("ignore", [False, True])
@@ -37,13 +46,14 @@ def test_arithmetic_on_the_tables_is_worked_out(tmp_path, statements):
         "for k = 1:2, mpc.bus(k, 3) = 1; end",
         "mpc.bus(3, 3) = 1;",
         "mpc.gen(1, :) = [];",
+        "k = [true; false]; k(2) = 1; mpc.bus(k, 3) = 1;",
         "convert_units",
     ],
 )
 def test_code_that_may_change_the_data_is_refused_even_with_ignore(tmp_path, statement, ignore):
     with pytest.raises(InputError, match=r"grid.m, line 8: .*savecase") as caught:
         read(tmp_path, with_statements(statement), ignore=ignore)
-    assert "--ignore" not in str(caught.value)
+    assert "ignore=True" not in str(caught.value)
 
 
 @pytest.mark.parametrize(

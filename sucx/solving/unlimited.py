@@ -1,0 +1,74 @@
+"""Whether a schedule reaches the size that an import put for an unlimited capacity."""
+
+from collections.abc import Iterator
+from itertools import compress
+
+import numpy as np
+
+from sucx.case.case import Case
+from sucx.common.arrays import Bools, Floats, Ints
+from sucx.common.stopping import Stop
+from sucx.model.network.grid import Network
+from sucx.model.recourse.redispatch.coupling import CommitmentCoupling
+from sucx.model.recourse.redispatch.matrix import DispatchMatrix
+from sucx.model.schedule import Schedule
+from sucx.solving.redispatch import TASK_SIZE, Dispatcher
+
+_NEARLY = 1 - 1e-6
+
+
+def reaching(case: Case, schedule: Schedule, limit: float) -> list[str]:
+    """The names of all that reaches it in one dispatch."""
+    links, loads, most = case.links, case.flexible_loads, _NEARLY * limit
+    route = links.from_bus * len(case.buses) + links.to_bus
+    powers = [
+        (case.generators.name, schedule.output),
+        (case.renewables.name, schedule.renewables),
+        (case.farms.name, schedule.wind),
+        (case.storage.name, schedule.charge - schedule.discharge),
+        # One of these becomes several where its cost has segments.
+        (loads.name, _together(schedule.flexible_loads, loads.bus)),
+        (links.name, _together(schedule.links, route)),
+    ]
+    names = [name for of, power in powers for name in compress(of, np.abs(power).max(0) >= most)]
+    return names + list(compress(case.storage.name, _is_at_an_end(case, schedule.energy, limit)))
+
+
+def _together(power: Floats, group: Ints) -> Floats:
+    """[period, item]: where an item is in use, the sum over its group."""
+    groups, member = np.unique(group, return_inverse=True)
+    sums = np.zeros((len(groups), len(power)))
+    np.add.at(sums, member, power.T)
+    return np.where(power != 0, sums[member].T, 0)
+
+
+def _is_at_an_end(case: Case, energy: Floats, limit: float) -> Bools:
+    stores, margin = case.storage, (1 - _NEARLY) * limit
+    is_full = energy.max(axis=0) >= stores.energy_max - margin
+    is_empty = energy.min(axis=0) <= stores.energy_min + margin
+    # A cycle without losses may lie at any level, so only its range counts.
+    is_floating = stores.cyclic & (stores.standing_loss == 0)
+    is_floating &= stores.final_energy_min <= stores.energy_min
+    has_no_top = stores.energy_max - stores.energy_min >= _NEARLY * limit
+    is_held = is_full | (is_empty & (stores.energy_min >= _NEARLY * limit))
+    return has_no_top & np.where(is_floating, is_full & is_empty, is_held)
+
+
+def may_reach_a_limit(case: Case, mean: Schedule, limit: float) -> bool:
+    """Whether some scenario may, for all that their mean tells."""
+    if (case.links.minimum <= -limit).any() or (case.storage.energy_min >= limit).any():
+        return True
+    least = _NEARLY * limit * case.scenarios.probability.min()
+    parts = mean.output, mean.renewables, mean.wind, mean.charge, mean.discharge, mean.energy
+    sums = mean.flexible_loads, mean.links - case.links.minimum.clip(max=0)
+    return any(part.max(initial=0) >= least for part in (*parts, *(x.sum(axis=1) for x in sums)))
+
+
+def scenario_schedules(
+    case: Case, network: Network, mean: Schedule, solver: str, stop: Stop
+) -> Iterator[Schedule]:
+    dispatcher = Dispatcher(DispatchMatrix(case, network), solver)
+    point, scenarios = CommitmentCoupling(case).of_schedule(mean), np.arange(len(case.scenarios))
+    for start in scenarios[::TASK_SIZE]:
+        stop.check()
+        yield from filter(None, dispatcher.schedules(point, scenarios[start:][:TASK_SIZE], stop))
