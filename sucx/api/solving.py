@@ -23,6 +23,7 @@ from sucx.runs.listeners import Callback, Listener, Relay
 from sucx.runs.options import Options
 from sucx.runs.records import Changes, Checkpoint, Iteration, Outcome
 from sucx.solving import engine
+from sucx.solving.cautions import caution_of_infeasibility
 from sucx.store import Recorder, Store
 from sucx.store.store import as_label
 
@@ -221,7 +222,7 @@ def _explained(outcome: Outcome, case: Case, options: Options, stop: Stop) -> Ou
         reason = explain_infeasibility(case, options.solver, Stop(DIAGNOSIS_SECONDS, parent=stop))
     except (Stopped, SucxError) as error:
         reason = f"No schedule exists. The search for the cause did not finish ({error})."
-    return replace(outcome, message=reason)
+    return replace(outcome, message=f"{reason}\n{caution_of_infeasibility(case)}".strip())
 
 
 def _with_earlier(outcome: Outcome, earlier: Outcome) -> Outcome:
