@@ -1,5 +1,8 @@
 """Small random Egret files, with every field that sucx reads."""
 
+from math import inf
+
+from sucx.case.formats.egret.elements import SERVICES
 from tests.case.formats.random_files import FileMaker
 
 ROOMY = 1e4  # MW/h: a ramp that never binds
@@ -8,6 +11,7 @@ ROOMY = 1e4  # MW/h: a ramp that never binds
 class Maker(FileMaker):
     def __init__(self, seed):
         super().__init__(seed, minutes=[60, 60, 60, 30, 15, 120])
+        self.fault = None
 
     def file(self):
         branches = self.branches()
@@ -30,7 +34,25 @@ class Maker(FileMaker):
             outages = self.sample(lines, 2)
             elements["contingency"] = {f"no {x}": self.outage(x) for x in outages}
             del elements["storage"]  # their noted differences are opposed, and could cancel
-        return {"system": self.system(), "elements": elements}
+        system = self.system()
+        if self.chance(0.04):
+            self.add_fault(system, elements)
+        return {"system": system, "elements": elements}
+
+    def add_fault(self, system, elements):
+        """Something that sucx must refuse, with `fault` in its message."""
+        self.fault = self.choice(["values for", "fixed_regulation", "spaces around them"])
+        if self.fault == "values for":
+            values = self.values(0, 50)
+            wrong = time_series(self.choice([values[1:], [*values, 5.0]]))
+            elements["load"]["odd"] = {"bus": self.buses[0], "p_load": wrong}
+        elif self.fault == "fixed_regulation":
+            system["regulation_down_requirement"] = 0.0
+            unit = self.thermal() | {"agc_capable": True, "fixed_regulation": 1, "in_service": True}
+            elements["generator"]["odd"] = unit
+        else:
+            elements["bus"]["b0 "] = {}
+            elements["branch"]["odd"] = self.branch("b0", "b0 ")
 
     def system(self):
         starts = range(0, self.periods * self.minutes, self.minutes)
@@ -41,7 +63,8 @@ class Maker(FileMaker):
             "baseMVA": self.choice([1.0, 100.0]),
             "reference_bus": self.choice(self.buses),
             "reference_bus_angle": 0.0,
-            **self.maybe(0.9, load_mismatch_cost=self.choice([150.0, 1000.0])),
+            **self.maybe(0.9, load_mismatch_cost=self.choice([150.0, 1000.0, 50_000.0])),
+            **self.maybe(0.2, **{f"{self.choice(SERVICES)}_requirement": 0.0}),
             **self.maybe(0.5, reserve_requirement=self.varying(0, 50)),
             **self.maybe(0.5, reserve_shortfall_cost=self.amount(5, 100)),
             **self.maybe(0.2, transmission_flow_violation_cost=1.0),
@@ -51,6 +74,7 @@ class Maker(FileMaker):
 
     def thermal(self):
         low, high = self.choice([0, self.amount(5, 40)]), self.amount(50, 120)
+        high = self.choices([high, 1e5], [20, 1])[0]
         min_down, is_on = self.choice([0, 1, 1, 2, 1.5, 2.4]), self.chance(0.5)
         unit = {
             "generator_type": "thermal",
@@ -72,11 +96,17 @@ class Maker(FileMaker):
             **self.maybe(0.2, fixed_commitment=self.commitment()),
             **self.maybe(0.1, in_service=self.chance(0.5), must_run=True),
             **self.maybe(0.5, fuel="coal", fast_start=True, spinning_capacity=1.0),
+            "non_spinning_capacity": 1.0,
             **self.maybe(0.2, future_status=self.choice([-1, 1]), agc_fixed_cost=50.0),
-            "fuel_cost": self.amount(1, 3),
+            **self.regulation(),
+            "fuel_cost": self.amount(1, 3) * self.choice([1, 1, 1, 500]),
         }
         is_steady = not any(isinstance(unit[key], dict) for key in ("p_min", "p_max"))
         return unit | self.costs(is_steady, "startup_fuel" in unit)
+
+    def regulation(self):
+        offer = {"agc_capable": self.chance(0.5), "ramp_agc": 5, "p_min_agc": 48, "p_max_agc": 50}
+        return offer | self.maybe(0.5, fixed_regulation=0)
 
     def costs(self, is_steady, has_startup_fuel):
         output = sorted(self.sample(range(0, 140, 5), self.randint(2, 4)))
@@ -120,9 +150,9 @@ class Maker(FileMaker):
         return {
             "generator_type": kind,
             "bus": self.choice(self.buses),
-            "p_max": most,
+            "p_max": most if low or self.chance(0.9) else 1e6,
             **self.maybe(1 if low else 0.5, p_min=least),
-            **self.maybe(0.7, p_cost=self.varying(-10, 50)),
+            **self.maybe(0.7, p_cost=self.varying(-10, self.choice([50, 50, 20_000]))),
         }
 
     def load(self):
@@ -137,7 +167,7 @@ class Maker(FileMaker):
 
     def priced_load(self):
         bus = self.choice(self.buses)
-        return {"bus": bus, "p_load": self.varying(0, 40), "p_price": self.varying(0, 60)}
+        return {"bus": bus, "p_load": self.varying(0, 40), "p_price": self.varying(-20, 60)}
 
     def shunt(self):
         kind = self.choice(["fixed", "fixed", "variable"])
@@ -146,9 +176,9 @@ class Maker(FileMaker):
     def storage(self):
         return {
             "bus": self.choice(self.buses),
-            "energy_capacity": self.amount(20, 80),
+            "energy_capacity": self.amount(20, 80) * self.choice([1, 1, 1, 1000]),
             "max_charge_rate": self.amount(20, 40),
-            "max_discharge_rate": self.amount(5, 20),
+            "max_discharge_rate": self.size(5, 20),
             **{f"ramp_{x}_{y}put_60min": ROOMY for x in ("up", "down") for y in ("in", "out")},
             **self.maybe(0.5, initial_state_of_charge=self.amount(0.3, 1)),
             **self.maybe(0.5, end_state_of_charge=self.amount(0, 0.35)),
@@ -157,7 +187,7 @@ class Maker(FileMaker):
             **self.maybe(0.4, charge_efficiency=self.amount(0.7, 1)),
             **self.maybe(0.3, discharge_efficienty=self.amount(0.7, 1)),
             **self.maybe(0.3, discharge_efficiency=0.5, initial_charge_rate=0.1),
-            **self.maybe(0.5, charge_cost=self.amount(0, 5), discharge_cost=self.amount(0, 5)),
+            **self.maybe(0.5, charge_cost=self.amount(0, 5), discharge_cost=self.amount(-3, 5)),
         }
 
     def branches(self):
@@ -172,7 +202,7 @@ class Maker(FileMaker):
         return branches
 
     def branch(self, start, end):
-        rating = self.amount(20, 80)
+        rating = self.choices([self.size(20, 80), None, inf], [20, 1, 1])[0]
         return {
             "from_bus": start,
             "to_bus": end,
@@ -183,7 +213,7 @@ class Maker(FileMaker):
             "rating_long_term": rating,
             "angle_diff_min": -0.1,
             "angle_diff_max": 0.1,
-            **self.maybe(0.7, rating_emergency=1.2 * rating),
+            **self.maybe(0.7, rating_emergency=rating and 1.2 * rating),
             **self.maybe(0.25, violation_penalty=self.choice([self.amount(1, 80), None])),
         }
 
@@ -192,18 +222,24 @@ class Maker(FileMaker):
 
     def dc_branch(self):
         start, end = self.sample(self.buses, 2)
-        ends = {"from_bus": start, "to_bus": end, "rating_long_term": self.amount(5, 30)}
+        ends = {"from_bus": start, "to_bus": end, "rating_long_term": self.size(5, 30)}
         return ends | self.maybe(0.2, planned_outage=True)
 
     def interface(self, lines):
-        chosen = self.sample(lines, self.randint(1, 2))
+        chosen = self.choices(lines, k=self.randint(1, 3))  # perhaps one of them twice
         return {
             "lines": chosen,
-            "line_orientation": [self.choice([1, -1]), self.choice([1, -1, 0])][: len(chosen)],
+            "line_orientation": [
+                self.choice([1, -1]),
+                *self.choices([1, -1, 0], k=len(chosen) - 1),
+            ],
             "minimum_limit": self.amount(-40, -15),
             "maximum_limit": self.amount(15, 40),
             **self.maybe(0.5, violation_penalty=self.amount(1, 80)),
         }
+
+    def size(self, low, high):
+        return 0.0 if self.chance(0.05) else self.amount(low, high)
 
     def series(self, low, high):
         return time_series(self.values(low, high))

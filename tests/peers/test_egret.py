@@ -7,7 +7,6 @@ import pytest
 
 import sucx
 from sucx.case.formats import convert
-from sucx.case.formats.egret.elements import SERVICES
 from sucx.case.formats.node import Node
 from tests.case.formats.sources import written
 from tests.case.formats.test_egret import OPTIMA
@@ -54,26 +53,39 @@ def exceeds_an_emergency_rating(solved):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_a_random_file(seed, tmp_path):
-    """Only the two differences that the import notes may show, and each in its own direction."""
-    source = Maker(seed).file()
-    path, has_outages = written(tmp_path, source), "contingency" in source["elements"]
+def test_a_random_file(seed, tmp_path, record_property):
+    maker = Maker(seed)
+    source = maker.file()
+    path = written(tmp_path, source)
+    if maker.fault:
+        with pytest.raises(sucx.InputError, match=maker.fault):
+            convert(path)
+    record_property("Egret", "refused" if maker.fault else verdict(source, path))
+
+
+def verdict(source, path):
+    """Only the two differences that sucx tells of may show, and each in its own direction."""
+    has_outages = "contingency" in source["elements"]
     solved, result = by_egret(path), by_sucx(path, exact_outages=has_outages)
-    is_wasteful = "charges and discharges at once" in result.message
-    if solved is None:
-        assert result.status == "infeasible" or is_wasteful
-        return
-    cost = solved["system"]["total_cost"]
-    same = pytest.approx(cost, rel=1e-7, abs=1e-4)
-    if is_wasteful:
-        assert result.objective == same or result.objective < cost
-    elif has_outages and exceeds_a_soft_limit(solved):
-        assert result.objective == same or result.objective > cost
-    else:
-        assert result.objective == same
+    expected = np.inf if solved is None else solved["system"]["total_cost"]
+    cost = np.inf if result.objective is None else result.objective
+    same = pytest.approx(expected, rel=1e-7, abs=1e-4)
+    if cost == same:
         is_hard = not any(x.get("violation_penalty") for x in source["elements"]["branch"].values())
-        if has_outages and is_hard and not exceeds_an_emergency_rating(solved):
-            assert by_sucx(path).objective == same
+        if solved and has_outages and is_hard and not exceeds_a_soft_limit(solved):
+            assert exceeds_an_emergency_rating(solved) or by_sucx(path).objective == same
+        return "equal"
+    if cost < expected:
+        assert "The source of this case forbids it" in result.message, (cost, expected)
+    else:
+        assert has_outages and exceeds_a_soft_limit(solved), (cost, expected)
+        assert "Egret checks no outage" in result.case.description
+    return "warned"
+
+
+def test_few_files_are_meant_to_be_refused():
+    makers = [Maker(seed) for seed in range(500)]
+    assert 0 < sum(bool(maker.file() and maker.fault) for maker in makers) <= 30
 
 
 @pytest.mark.parametrize(("source", "optimum"), OPTIMA.values(), ids=OPTIMA)
@@ -103,8 +115,11 @@ def test_the_random_files_have_every_field_that_is_read(tmp_path, monkeypatch):
 
         monkeypatch.setattr(Node, method, spy)
     for seed in range(200):
-        convert(written(tmp_path, Maker(seed).file()))
-    refused = {f"{service}_requirement" for service in SERVICES} | {
+        source = (maker := Maker(seed)).file()
+        if not maker.fault:
+            convert(written(tmp_path, source))
+    refused = {
+        "reserve_ramping_constraints",
         *("initial_p_min", "initial_shutdown_capacity", "min_charge_rate", "min_discharge_rate"),
         *("area", "zone"),  # which hold only such requirements
     }
