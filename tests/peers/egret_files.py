@@ -48,7 +48,7 @@ class Maker(FileMaker):
             elements["load"]["odd"] = {"bus": self.buses[0], "p_load": wrong}
         elif self.fault == "fixed_regulation":
             system["regulation_down_requirement"] = 0.0
-            unit = self.thermal() | {"agc_capable": True, "fixed_regulation": 1, "in_service": True}
+            unit = self.thermal() | {"fixed_regulation": 1, "in_service": True}
             elements["generator"]["odd"] = unit
         else:
             elements["bus"]["b0 "] = {}
@@ -95,17 +95,18 @@ class Maker(FileMaker):
             **self.maybe(0.3, startup_fuel=self.startup(min_down)),
             **self.maybe(0.2, fixed_commitment=self.commitment()),
             **self.maybe(0.1, in_service=self.chance(0.5), must_run=True),
-            **self.maybe(0.5, fuel="coal", fast_start=True, spinning_capacity=1.0),
-            "non_spinning_capacity": 1.0,
+            **self.maybe(0.5, fuel="coal", spinning_capacity=1.0),
             **self.maybe(0.2, future_status=self.choice([-1, 1]), agc_fixed_cost=50.0),
-            **self.regulation(),
+            **self.offers_of_services(),
             "fuel_cost": self.amount(1, 3) * self.choice([1, 1, 1, 500]),
         }
         is_steady = not any(isinstance(unit[key], dict) for key in ("p_min", "p_max"))
         return unit | self.costs(is_steady, "startup_fuel" in unit)
 
-    def regulation(self):
-        offer = {"agc_capable": self.chance(0.5), "ramp_agc": 5, "p_min_agc": 48, "p_max_agc": 50}
+    def offers_of_services(self):
+        """Egret fails on a requirement, even of 0, that no unit has an offer for."""
+        offer = {"agc_capable": True, "ramp_agc": 5, "p_min_agc": 48, "p_max_agc": 50}
+        offer |= {"fast_start": True, "non_spinning_capacity": 1.0}
         return offer | self.maybe(0.5, fixed_regulation=0)
 
     def costs(self, is_steady, has_startup_fuel):
