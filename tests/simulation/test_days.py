@@ -196,3 +196,26 @@ def test_a_load_that_comes_true_is_served():
     history = history.assign(name="b1", forecast=100.0, actual=[90.0, 100.0, 130.0, 100.0])
     result = sucx.simulate(case, history=history, policy="forecast")
     assert result.schedule["output"].tolist() == pytest.approx([90, 100, 130, 100])
+
+
+def test_a_day_that_fell_back_is_marked_wherever_policies_are_compared(tmp_path):
+    case, history = flat_days([BASE], [40, 0, 40, 40] + [40] * 4, [40] * 8)
+    options = {"policy": ["forecast", "perfect"], "look_ahead": 0, "workers": 1}
+    result = sucx.simulate(case, history=history, **options)
+    assert result.daily["fell_back"].tolist() == [True, False, False, False]
+    assert result.differences["fallback_days"].tolist() == [1]
+    assert "forecast less perfect *" in repr(result)
+    result.to_html(tmp_path / "page.html")
+    page = (tmp_path / "page.html").read_text("utf-8")
+    assert "but fell back on 1 day" in page and page.count("14,400 *") == 1
+
+
+def test_shedding_needs_a_price_and_a_default_one_is_named():
+    case, history = flat_days([BASE], [40] * 4, [40, 30, 40, 40], shed_cost=np.inf)
+    options = {"history": history, "policy": "forecast"}
+    with pytest.raises(sucx.InputError, match="a price in .* with shed_cost="):
+        sucx.simulate(case, **options)
+    chosen = sucx.simulate(case, shed_cost=3000, **options)
+    assert (chosen.realised_cost, chosen.notes) == (pytest.approx(14_400 + 60 * 3000), [])
+    (note,) = sucx.simulate(replace(case, shed_cost=1000.0), **options).notes
+    assert "1,000 $/MWh, which is the default" in note
