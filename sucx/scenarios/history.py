@@ -17,7 +17,7 @@ from sucx.scenarios.history_days import DayKind
 from sucx.scenarios.history_record import Moments, arrange
 from sucx.scenarios.history_times import read_times
 from sucx.scenarios.history_values import check_values
-from sucx.scenarios.series import check_names
+from sucx.scenarios.series import match_names
 from sucx.tables.clock import Clock
 from sucx.tables.columns import typed_table
 from sucx.tables.csv_reader import read_csv
@@ -109,8 +109,7 @@ def read_history(source: HistorySource, case: Case) -> History:
     table = typed_table(_sheet(source, findings), _FORMAT, findings)
     findings.raise_errors()
     columns = _given_columns(table)
-    names = tuple(sorted(table.text["name"].distinct))
-    check_names(case, names, table.source)
+    names = match_names(table, case)
     clock = Clock.of(case.timestamps, case.periods, case.period_minutes)
     times = read_times(table, clock)
     findings.raise_errors()

@@ -2,22 +2,38 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
-from sucx.errors import InputError
+from sucx.tables.problems import quote, suggestion
+from sucx.tables.table import Table
 
 
-def check_names(case: Case, names: Iterable[str], place: str) -> None:
+def match_names(table: Table, case: Case) -> tuple[str, ...]:
+    """The names of a history. One may differ in case from the case's, if only one fits."""
     kinds = {"farm": case.farms.name, "renewable": case.renewables.name, "bus": case.buses}
-    for name in names:
-        found = [kind for kind, known in kinds.items() if name in known]
-        if len(found) != 1:
-            what = f"both a {' and a '.join(found)}" if found else "no farm, renewable or bus"
-            raise InputError(
-                f"{place}: {name!r} is {what} of case {case.name!r}. Rename it, or remove its rows."
-            )
+    known = [name for names in kinds.values() for name in names]
+
+    def spelt(name: str) -> str:
+        fits = {each for each in known if each.casefold() == name.casefold()}
+        return fits.pop() if len(fits) == 1 else name
+
+    def fault(row: int) -> str:
+        found = [kind for kind, names in kinds.items() if column[row] in names]
+        what = f"both a {' and a '.join(found)}" if found else "no farm, renewable or bus"
+        remedy = (
+            "" if found else suggestion(column[row], known)
+        ) or " Rename it, or remove its rows."
+        return f"{quote(column[row])} is {what} of case {case.name!r}.{remedy}"
+
+    column = table.text["name"] = table.text["name"].renamed(
+        map(spelt, table.text["name"].distinct)
+    )
+    is_wrong = np.array([known.count(name) != 1 for name in column.distinct])
+    table.error(table.first_of_each("name", is_wrong[column.codes]), "name", fault)
+    table.findings.raise_errors()
+    return tuple(sorted(column.distinct))
 
 
 def forecast_of(case: Case, name: str) -> Floats:

@@ -21,11 +21,13 @@ from sucx.model.network.grid import Network
 from sucx.model.program import Program
 from sucx.model.recourse.redispatch.extensive import RedispatchForm
 from sucx.model.risk import Risk
+from sucx.simulation.merit_order import as_merit_order
 from sucx.simulation.variants import as_last_resort, in_real_time
 from sucx.simulation.window import State, window
 from sucx.tables.clock import slots_in_a_day
 
-_MOST = 20_000  # periods × (units and stores) in the program
+_MOST_WITH_UNITS = 1_000  # periods × units, up to which the units keep all their rules
+_MOST = 200_000  # periods × (units, renewables and stores), from which periods are sampled
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +56,10 @@ def find_guide(case: Case, first: int, shortfall_cost: float, stop: Stop) -> Gui
     is_guided = (stride == 1) | _is_slow(whole)
     if not is_guided.any():
         return None
-    rough = in_real_time(whole if stride == 1 else _sampled(whole, stride), shortfall_cost)
+    rough = whole if stride == 1 else _sampled(whole, stride)
+    if stride > 1 or whole.pinned.size > _MOST_WITH_UNITS:
+        rough = as_merit_order(rough)
+    rough = in_real_time(rough, shortfall_cost)
     found = _solve(rough, stop) or _solve(as_last_resort(rough), stop)
     if found is None:
         raise SolveError(
@@ -75,7 +80,8 @@ def find_guide(case: Case, first: int, shortfall_cost: float, stop: Stop) -> Gui
 
 def _stride(case: Case) -> int:
     """One that shares no factor with the length of a day comes to every hour in turn."""
-    least = math.ceil(case.periods * (len(case.generators) + len(case.storage)) / _MOST)
+    items = sum(map(len, (case.generators, case.renewables, case.storage)))
+    least = math.ceil(case.periods * items / _MOST)
     length = slots_in_a_day(case.period_minutes)
     return min(next(k for k in count(max(least, 1)) if math.gcd(k, length) == 1), case.periods)
 
@@ -90,16 +96,14 @@ def _is_slow(case: Case) -> Bools:
 
 def _sampled(case: Case, stride: int) -> Case:
     """Every so many periods, each of which stands for all those up to the next."""
-    periods, units, stores = case.periods // stride, case.generators, case.storage
+    periods, stores = case.periods // stride, case.storage
     part, weight = case.during(slice(0, periods * stride, stride)), case.periods / periods
     arrived = np.vstack([np.zeros(len(stores)), stores.inflow.cumsum(axis=0)])
     inflow = np.diff(arrived[np.linspace(0, case.periods, periods + 1).round().astype(int)], axis=0)
-    none = np.zeros(len(units))
     return replace(
         part,
         period_minutes=case.period_minutes * weight,
         storage=replace(stores, inflow=inflow / weight),
-        generators=replace(units, min_up=none, min_down=none, initial_output=none + np.nan),
     )
 
 

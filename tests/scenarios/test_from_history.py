@@ -90,7 +90,7 @@ def test_a_file_in_any_order_and_dialect_gives_the_same(tmp_path):
     past = history(days=9, b1={"error": persistent(1, days=9).round(2)})
     path = tmp_path / "past.csv"
     saved = past.sample(frac=1, random_state=0).rename(columns=str.title)
-    saved.to_csv(path, sep=";", decimal=",", index=False, encoding="utf-16")
+    saved.assign(Name="B1").to_csv(path, sep=";", decimal=",", index=False, encoding="utf-16")
     one, other = (scenarios_from_history(plants(), x, 5).scenarios.load for x in (past, path))
     assert one.std() > 0
     assert np.array_equal(one, other)

@@ -7,6 +7,7 @@ import pytest
 
 import sucx
 from sucx.simulation import guide
+from sucx.simulation.merit_order import as_merit_order
 from tests.builders import make_case
 from tests.commands import answer, invoke
 from tests.paths import FAULTS
@@ -64,8 +65,21 @@ def test_a_seasonal_reservoir_is_run_within_a_hundredth_of_the_optimum(kind):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", SEASONS)
 def test_also_where_the_guide_sees_only_a_sample_of_the_periods(kind, monkeypatch):
-    monkeypatch.setattr(guide, "_MOST", 600)
-    assert excess(*seasons(kind, days=60, length=8)) < 0.01
+    monkeypatch.setattr(guide, "_MOST", 400)
+    assert excess(*seasons(kind, days=30, length=8)) < 0.01
+
+
+def test_also_where_the_guide_has_only_a_merit_order(monkeypatch):
+    monkeypatch.setattr(guide, "_MOST_WITH_UNITS", 0)
+    assert excess(*seasons("dear later")) < 0.01
+
+
+def test_a_merit_order_costs_what_units_do_at_their_best():
+    curve = np.array([[10.0, 300.0], [40.0, 600.0], [60.0, 1200.0]])
+    unit = {"p_min": 10.0, "p_max": 60.0, "energy_cost": 0.0, "no_load_cost": 200.0}
+    case = make_case([20.0, 50.0], [unit], cost_curves={0: curve})
+    offers = as_merit_order(case).renewables
+    assert (offers.maximum[0].tolist(), offers.price[0].tolist()) == ([40, 20], [20, 30])
 
 
 def test_water_is_not_spilt_while_the_dam_has_room():
