@@ -16,7 +16,7 @@ from sucx.case.formats import import_case
 from sucx.common.stopping import Stopped
 from tests.builders import make_case
 from tests.paths import SHARED, SMALL, needs_shared
-from tests.random_cases import SEEDS, optimum, random_case
+from tests.random_cases import optimum, random_case
 from tests.reference import solve_reference
 
 ONE_BUS = SMALL / "one-bus"
@@ -58,11 +58,12 @@ def test_no_vss_where_the_mean_schedule_cannot_be_balanced():
     assert found.vss_reason in repr(found)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:12])
+@pytest.mark.parametrize("seed", [4, *range(6, 12)])
 def test_the_evpi_interval_of_loose_solves_holds_the_true_value(seed):
     case, best = random_case(seed), optimum(seed)
-    if best is None or case.is_deterministic:
-        return
+    assert best is not None and not case.is_deterministic, (
+        "choose a seed that has something to test"
+    )
     foresight = sum(
         probability * solve_reference(case.with_scenarios([s], np.ones(1))).objective
         for s, probability in enumerate(case.scenarios.probability)
@@ -71,9 +72,8 @@ def test_the_evpi_interval_of_loose_solves_holds_the_true_value(seed):
     low, high = found.evpi_interval
     assert low - 1e-4 <= best.objective - foresight <= high + 1e-4
     assert low <= found.evpi <= high
-    if found.vss is not None:
-        low, high = found.vss_interval
-        assert low - 1e-4 <= found.mean_schedule_cost - best.objective <= high + 1e-4
+    low, high = found.vss_interval
+    assert low - 1e-4 <= found.mean_schedule_cost - best.objective <= high + 1e-4
 
 
 def test_replications_tell_a_poor_schedule_from_the_best():

@@ -175,6 +175,7 @@ def test_the_frontier_trades_cost_for_risk():
     mixed = (1 - weight) * runs["expected_cost"] + weight * runs["cvar"]
     assert list(mixed) == pytest.approx(list(runs["objective"]))
     assert runs["expected_cost"][0] == pytest.approx(2165)
+    assert list(runs["cvar"].iloc[[0, -1]]) == pytest.approx([2900, 2600])
     assert (runs["cvar"].diff().dropna() < 1e-6).all()
     assert (runs["expected_cost"].diff().dropna() > -1e-6).all()
     invoke("report", "--study", "frontier", "--figures", ".", "--figure-format", "svg")
