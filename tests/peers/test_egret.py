@@ -1,6 +1,7 @@
 """Seeded random files cost the same in Egret, on HiGHS, as after an import."""
 
 import json
+import re
 
 import numpy as np
 import pytest
@@ -23,7 +24,8 @@ def by_egret(path):
     try:
         return solve(ModelData(json.loads(path.read_text())), gap=1e-9, time_limit=120)[0]
     except Exception as error:  # Egret raises nothing narrower
-        if "termination_condition infeasible" not in str(error):
+        # The second is Pyomo's word for no solution, once limits of lines have been added.
+        if not re.search("termination_condition infeasible|bad status: error", str(error)):
             raise
         return None
 
@@ -64,7 +66,7 @@ def test_a_random_file(seed, tmp_path, record_property):
 
 
 def verdict(source, path):
-    """Only the two differences that sucx tells of may show, and each in its own direction."""
+    """Only the differences that sucx tells of may show, and each in its own direction."""
     has_outages = "contingency" in source["elements"]
     solved, result = by_egret(path), by_sucx(path, exact_outages=has_outages)
     expected = np.inf if solved is None else solved["system"]["total_cost"]
@@ -76,7 +78,8 @@ def verdict(source, path):
             assert exceeds_an_emergency_rating(solved) or by_sucx(path).objective == same
         return "equal"
     if cost < expected:
-        assert "The source of this case forbids it" in result.message, (cost, expected)
+        is_capped = "no more than the p_max of the period before" in result.case.description
+        assert is_capped or "The source of this case forbids it" in result.message, (cost, expected)
     else:
         assert has_outages and exceeds_a_soft_limit(solved), (cost, expected)
         assert "Egret checks no outage" in result.case.description

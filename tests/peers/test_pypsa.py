@@ -31,12 +31,10 @@ def source_of(draw, folder):
     network = draw.network()
     if draw.horizon.layout != "in order" or draw.fault or draw.seed % 5:
         return network
-    if draw.seed % 15 == 0:
-        network.export_to_csv_folder(path := folder / str(draw.seed))
-    elif draw.seed % 15 == 5:
+    if draw.seed % 15 == 5 or draw.horizon.has_scenarios:  # which no other file holds
         network.export_to_netcdf(path := folder / f"{draw.seed}.nc")
-    elif draw.horizon.has_scenarios:
-        return network
+    elif draw.seed % 15 == 0:
+        network.export_to_csv_folder(path := folder / str(draw.seed))
     else:
         network.export_to_excel(path := folder / f"{draw.seed}.xlsx", engine="openpyxl")
     return path
@@ -47,7 +45,7 @@ def verdict(draw, source, expected):
     try:
         conversion = convert(source)
     except sucx.InputError as error:
-        assert draw.fault in str(error) if draw.fault else expected == np.inf, str(error)
+        assert expected == np.inf or (draw.fault and draw.fault in str(error)), str(error)
         return "refused"
     assert not draw.fault
     result = sucx.solve(conversion.case, gap=1e-8, workers=1, time_limit=120)

@@ -268,6 +268,10 @@ def test_exact_outages_pay_for_each_overload(tmp_path):
             "cheap .* up to 80 . cheaper",
         ),
         (pair(elements={"storage": {"s": BATTERY | {"charge_efficiency": 0.9}}}), "up to 2 MW"),
+        (
+            pair(p_max=series(30, 100), startup_capacity=20, min_up_time=2),
+            "lets cheap rise by no more than .* up to 50 MW",
+        ),
         (OPTIMA["a contingency"][0], "at 5000 ./MWh. That of two is a hard limit"),
         (OPTIMA["a start's cost overrules its fuel"][0], "overrules startup_fuel for cheap"),
     ],

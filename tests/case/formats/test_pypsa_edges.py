@@ -94,6 +94,10 @@ OPTIMA = {
     "mixed carriers": (lambda: triangle(("AC", "low voltage", "AC")), 4600),
     "the first bus decides": (lambda: triangle(("DC", "AC", "AC")), 1000),
     "a dam without a pump": (lambda: with_plant(kind="StorageUnit", **DAM), 17_500),
+    "endless hours of no power": (
+        lambda: with_plant(kind="StorageUnit", max_hours=np.inf, state_of_charge_initial=5),
+        21_000,
+    ),
     "a pump that stores nothing": (idle_pump, 80),
     "a line without circuits": (line_without_circuits, 1000),
     "a ramp with a negative sign": (

@@ -6,6 +6,7 @@ import numpy as np
 
 from sucx.case.case import FREE
 from sucx.case.formats.changing_units import add_changing_unit
+from sucx.case.formats.curves import SAME_MW
 from sucx.case.formats.draft import Draft
 from sucx.case.formats.egret.costs import cost_curves, startup_steps
 from sucx.case.formats.egret.elements import Members
@@ -80,8 +81,25 @@ def _add_unit(draft: Draft, name: str, node: Node, segments: int) -> None:
     for key in ("initial_p_min", "initial_shutdown_capacity"):  # 0 means something here
         if key in node:
             draft.cannot_model(f"the field {key!r}", name)
+    _note_capped_ramp(draft, unit, first, high)
     limits = {"p_min": low, "p_max": high, "startup_ramp": first, "shutdown_ramp": last}
     add_changing_unit(draft, unit, costs, **limits)
+
+
+def _note_capped_ramp(draft: Draft, unit: Unit, first: Floats, high: Floats) -> None:
+    """Egret's rows for the periods after a start cap each ramp at the period before's `p_max`."""
+    hours = draft.period_minutes / 60
+    reach = np.minimum.accumulate(np.minimum(first, high)) + high
+    later = np.maximum.accumulate(high[::-1])[::-1]
+    lost = np.where(high < hours * unit.ramp_up, later - reach, 0).max()
+    if lost > SAME_MW and unit.min_up > hours:
+        draft.note_of(
+            unit.name,
+            "Approximation: just after a start, Egret lets {} rise by no more than the p_max of "
+            "the period before, though p_max rises. Here the output can be up to {size:.4g} MW "
+            "higher, and the cost lower.",
+            lost,
+        )
 
 
 def _pinned(draft: Draft, unit: Unit, node: Node) -> Ints:

@@ -252,8 +252,8 @@ class Components:
 
 
 def times(per_unit: Floats, capacity: Floats) -> Floats:
-    """Their product, in which 0 of an unlimited capacity is 0."""
-    return per_unit * np.where(per_unit == 0, 0, capacity)
+    """Their product, which is 0 where either is, though the other be infinite."""
+    return np.where(capacity == 0, 0, per_unit) * np.where(per_unit == 0, 0, capacity)
 
 
 def _differ(one: Floats, other: Floats | float) -> Bools:

@@ -30,10 +30,10 @@ def _storage_units(context: Context, items: Components) -> Iterator[Store]:
     inflow = items.series("inflow")
     items.cannot_model("a negative inflow", inflow < 0)
     items.cannot_model("spill_cost", items.series("spill_cost") * inflow != 0)
-    efficiency = items.constants("efficiency_store")
+    efficiency, hours = items.constants("efficiency_store"), items.constants("max_hours")
     charge = _without_idle_pumps(context, items, charge, efficiency == 0)
     columns = {
-        "energy_max": context.finite(times(items.constants("max_hours"), size)),
+        "energy_max": context.finite(np.where(np.isinf(hours), hours, times(hours, size))),
         "charge_max": charge,
         "discharge_max": discharge,
         "charge_efficiency": np.where(charge > 0, efficiency, 1),
