@@ -213,7 +213,7 @@ def test_a_day_that_fell_back_is_marked_wherever_policies_are_compared(tmp_path)
 def test_shedding_needs_a_price_and_a_default_one_is_named():
     case, history = flat_days([BASE], [40] * 4, [40, 30, 40, 40], shed_cost=np.inf)
     options = {"history": history, "policy": "forecast"}
-    with pytest.raises(sucx.InputError, match="a price in .* with shed_cost="):
+    with pytest.raises(sucx.InputError, match=r"a price in .* with shed_cost="):
         sucx.simulate(case, **options)
     chosen = sucx.simulate(case, shed_cost=3000, **options)
     assert (chosen.realised_cost, chosen.notes) == (pytest.approx(14_400 + 60 * 3000), [])
