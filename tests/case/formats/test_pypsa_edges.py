@@ -64,8 +64,9 @@ def scenarios_with_a_dear_link():
     return network
 
 
-def line_without_circuits():
+def line_without_circuits(angle=np.inf):
     network = triangle()
+    network.lines.loc["ab", "v_ang_max"] = angle
     network.lines.loc["ab", ["type", "length", "num_parallel"]] = (
         "Al/St 240/40 2-bundle 220.0",
         10,
@@ -100,6 +101,7 @@ OPTIMA = {
     ),
     "a pump that stores nothing": (idle_pump, 80),
     "a line without circuits": (line_without_circuits, 1000),
+    "whose angle limit allows no flow": (lambda: line_without_circuits(30.0), 6400),
     "a ramp with a negative sign": (
         lambda: with_plant((10, 100, 100), p_nom=100, marginal_cost=-10, **REVERSED),
         2100,

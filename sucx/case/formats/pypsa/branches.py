@@ -57,7 +57,7 @@ def add_lines(
     for (line, centre, reach), name in zip(both, names, strict=True):
         line.name = name
         if np.isinf(line.reactance):
-            _add_as_link(context, line)
+            _add_as_link(context, line, reach)
             continue
         draft.lines.append(line)
         # The angle across it may drive at most `reach` MW, on top of the shifter's flow.
@@ -91,9 +91,9 @@ def _of_sub_networks(carriers: Mapping[str, str], *branches: Components) -> dict
     return {bus: first.setdefault(island, carrier) for (bus, carrier), island in islands}
 
 
-def _add_as_link(context: Context, line: Line) -> None:
+def _add_as_link(context: Context, line: Line, reach: float) -> None:
     """PyPSA drops the voltage law on each loop that has an infinite impedance."""
-    most = float(context.finite(np.array(line.capacity)))
+    most = float(context.finite(np.array(min(line.capacity, reach))))
     context.draft.links.append(Link(f"line:{line.name}", line.from_bus, line.to_bus, most))
     context.draft.note_of(
         line.name,
@@ -122,7 +122,8 @@ def _lines(
         line = Line(name, starts[index], ends[index], _BASE_MVA * reactance[index], capacity[index])
         line.shift_flow = 0.0 - shift[index] * _per_degree(reactance[index])
         slope = _per_degree(x[index])
-        yield line, -shift[index] * slope, angle[index] * abs(slope) if slope else np.inf
+        is_limited = x[index] != 0 and angle[index] < np.inf
+        yield line, -shift[index] * slope, angle[index] * abs(slope) if is_limited else np.inf
 
 
 def _per_degree(reactance: float) -> float:
