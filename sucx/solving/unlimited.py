@@ -25,7 +25,7 @@ def reaching(case: Case, schedule: Schedule, limit: float) -> list[str]:
         (case.generators.name, schedule.output),
         (case.renewables.name, schedule.renewables),
         (case.farms.name, schedule.wind),
-        (case.storage.name, schedule.charge - schedule.discharge),
+        (case.storage.name, _storage_power(case, schedule)),
         # One of these becomes several where its cost has segments.
         (loads.name, _together(schedule.flexible_loads, loads.bus)),
         (links.name, _together(schedule.links, route)),
@@ -34,12 +34,21 @@ def reaching(case: Case, schedule: Schedule, limit: float) -> list[str]:
     return names + list(compress(case.storage.name, _is_at_an_end(case, schedule.energy, limit)))
 
 
+def _storage_power(case: Case, schedule: Schedule) -> Floats:
+    """To go both ways counts only where that changes something."""
+    stores = case.storage
+    is_idle = stores.charge_efficiency * stores.discharge_efficiency == 1
+    is_idle &= stores.charge_cost + stores.discharge_cost == 0
+    gross = np.maximum(schedule.charge, schedule.discharge)
+    return np.where(is_idle, schedule.charge - schedule.discharge, gross)
+
+
 def _together(power: Floats, group: Ints) -> Floats:
-    """[period, item]: where an item is in use, the sum over its group."""
+    """[period, item]: where an item is in use, the sum over its group, unless that is less."""
     groups, member = np.unique(group, return_inverse=True)
     sums = np.zeros((len(groups), len(power)))
     np.add.at(sums, member, power.T)
-    return np.where(power != 0, sums[member].T, 0)
+    return np.where(power != 0, np.maximum(np.abs(power), np.abs(sums[member].T)), 0)
 
 
 def _is_at_an_end(case: Case, energy: Floats, limit: float) -> Bools:

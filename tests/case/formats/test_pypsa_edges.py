@@ -201,3 +201,17 @@ def test_a_stand_in_that_only_one_scenario_reaches_is_named():
     network.generators_t.p_max_pu["calm", "wind"] = [0.0]
     network.generators_t.p_max_pu["gale", "wind"] = [1.0]
     assert "is reached by 'wind'" in solved(network).message
+
+
+def test_links_that_reach_it_in_opposite_directions_are_named():
+    network = one_bus()
+    network.add("Bus", "b")
+    both_ways = {"bus0": "a", "bus1": "b", "p_nom": np.inf, "p_min_pu": -1}
+    network.add("Link", ["k", "l"], marginal_cost=[1, 2], **both_ways)
+    assert "is reached by 'k', 'l'" in solved(network).message
+
+
+def test_a_store_that_reaches_it_by_burning_power_is_named():
+    network = with_plant(p_nom=np.inf, marginal_cost=-1)
+    network.add("StorageUnit", "s", bus="a", p_nom=np.inf, max_hours=0, efficiency_store=0.9)
+    assert "is reached by 's'" in solved(network).message
