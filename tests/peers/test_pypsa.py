@@ -141,6 +141,7 @@ def test_the_random_networks_have_every_attribute_that_is_read(monkeypatch):
     convert(network)
     assert {name for _, name in read - given} == {
         *("p_nom_extendable", "s_nom_extendable", "e_nom_extendable", "p_nom_opt", "e_nom_opt"),
+        "num_parallel",  # of transformers; it is read only for their outages
         "marginal_cost_quadratic",  # this and those above have tests of their own
         *("spill_cost", "phase_shift_min", "phase_shift_max"),  # refused
         *("x_pu_eff", "r_pu_eff", "piecewise marginal_cost"),  # given in another form
