@@ -33,14 +33,19 @@ if TYPE_CHECKING:
         SucxError,
         VerificationError,
     )
+    from sucx.kinds.own import Bus, Kind, Name, Number, Table
     from sucx.runs.options import Options
     from sucx.scenarios import generate_scenarios, reduce_scenarios, scenarios_from_history
 
 __all__ = [
+    "Bus",
     "Case",
     "CaseError",
     "CaseWarning",
     "InputError",
+    "Kind",
+    "Name",
+    "Number",
     "Options",
     "Result",
     "SolveError",
@@ -48,6 +53,7 @@ __all__ = [
     "Stop",
     "StoreError",
     "SucxError",
+    "Table",
     "VerificationError",
     "case_from_tables",
     "case_to_tables",
@@ -95,6 +101,7 @@ _HOMES = {
         "SucxError",
         "VerificationError",
     ),
+    "kinds.own": ("Bus", "Kind", "Name", "Number", "Table"),
     "runs.options": ("Options",),
     "api.reports": ("write_report",),
     "api.result": ("Result",),

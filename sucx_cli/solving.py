@@ -29,9 +29,9 @@ def solve_and_tell(
 ) -> None:
     # The handlers come before the library, so that a signal during start-up is a clean stop too.
     with Interrupts(insist=quit_at_once) as interrupts:
-        from sucx.api.output import RUN_FILES
+        from sucx.api.output import run_files
 
-        earlier = RUN_FILES.check(user_path(out)) if out else []
+        earlier = run_files().check(user_path(out)) if out else []
         result = solve(interrupts.stop)
         try:
             if out:

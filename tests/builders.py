@@ -12,13 +12,10 @@ from sucx.case.parts import (
     GeneratorSeries,
     Interfaces,
     Lines,
-    Links,
-    Offers,
-    ReserveProducts,
     Scenarios,
-    Storage,
 )
-from sucx.model.schedule import Schedule
+from sucx.kinds.rows import Rows
+from sucx.model.schedule import FIELDS, Schedule
 
 UNIT = {field.name: 0.0 for field in fields(Generators)[1:] if field.name != "carrier"} | {
     "bus": 0,
@@ -90,7 +87,7 @@ def _products(rows, periods):
     offers = [(k, g, *offer) for k, row in enumerate(rows) for g, offer in row["offers"].items()]
     product, unit, maximum, price = np.array(offers, dtype=float).reshape(-1, 4).T
     return _table(
-        ReserveProducts,
+        Rows,
         "p",
         PRODUCT,
         rows,
@@ -112,7 +109,7 @@ def _unit_series(series, periods):
 def _offers(prefix, rows, periods):
     series = {key: _series(rows, key, periods) for key in ("minimum", "maximum", "price")}
     bus = np.array([row.get("bus", 0) for row in rows], dtype=int)
-    return Offers(name=_names(prefix, len(rows)), bus=bus, **series)
+    return Rows(name=_names(prefix, len(rows)), bus=bus, **series)
 
 
 def make_case(
@@ -171,9 +168,9 @@ def make_case(
         renewables=_offers("r", renewables, periods),
         flexible_loads=_offers("d", flexible_loads, periods),
         storage=_table(
-            Storage, "e", STORE, storage, ["inflow"], inflow=_series(storage, "inflow", periods)
+            Rows, "e", STORE, storage, ["inflow"], inflow=_series(storage, "inflow", periods)
         ),
-        links=_table(Links, "k", LINK, links),
+        links=_table(Rows, "k", LINK, links),
         contingencies=Contingencies(_names("c", len(outages)), np.array(outages, dtype=int)),
         interfaces=_interfaces(interfaces),
         reserve_products=_products(products, periods),
@@ -193,12 +190,13 @@ def make_schedule(case, **values):
         "flows": case.lines,
         "links": case.links,
         "products": case.reserve_products.offer_product,
+        "store_products": case.reserve_products.store_product,
         **dict.fromkeys(("charge", "discharge", "energy", "both_ways"), case.storage),
         **dict.fromkeys(("shed", "surplus"), case.buses * case.is_redispatched),
     }
     arrays = {}
-    for field in fields(Schedule):
-        shape = (case.periods, len(others.get(field.name, case.generators)))
-        arrays[field.name] = np.array(values.get(field.name, np.zeros(shape)), float).reshape(shape)
+    for field in FIELDS:
+        shape = (case.periods, len(others.get(field, case.generators)))
+        arrays[field] = np.array(values.get(field, np.zeros(shape)), float).reshape(shape)
     arrays["on"] = (arrays["on"] if "on" in values else arrays["output"]) > 0
     return Schedule(**arrays)

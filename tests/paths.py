@@ -28,6 +28,10 @@ ADDITION_OPTIMA = {
     "products": 1760,
     "unit-series": 3600,
     "part-hours": 3200,
+    "water-budget": 1300,
+    "emissions": 6200,
+    "store-reserve": 1800,
+    "units-online": 900,
 }
 
 needs_shared = pytest.mark.skipif(

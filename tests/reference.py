@@ -5,7 +5,7 @@ It shares no code with `sucx.model` and is solved by SciPy, so that tests can tr
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from types import SimpleNamespace
 
 import numpy as np
@@ -14,7 +14,7 @@ from scipy.sparse import coo_array, dok_array
 from scipy.sparse.csgraph import connected_components
 
 from sucx.case.case import FREE
-from sucx.model.schedule import Schedule
+from sucx.model.schedule import FIELDS, Schedule
 
 INF = math.inf
 
@@ -137,8 +137,8 @@ def solve_reference(case, cvar_weight=0.0, cvar_level=0.95, *, fixed=None, balan
     if (solution := model.minimise(objective)) is None:
         return None
     values = {
-        field.name: np.array([x[field.name][key].at(solution) for key in sorted(x[field.name])])
-        for field in fields(Schedule)
+        field: np.array([x[field][key].at(solution) for key in sorted(x[field])])
+        for field in FIELDS
     }
     values = {
         name: each.reshape(case.periods, len(each) // case.periods) for name, each in values.items()

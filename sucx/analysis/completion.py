@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
+from sucx.analysis.elastic.base import without_curves
 from sucx.analysis.elastic.day_ahead import ElasticDayAhead
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop
+from sucx.model.dispatch import finished
 from sucx.model.network.grid import Network
 from sucx.model.recourse.redispatch.stage import undispatched
 from sucx.model.schedule import Schedule
@@ -27,39 +28,32 @@ def complete_schedule(case: Case, given: Mapping[str, Floats], solver: str) -> S
     """
     if case.is_redispatched:
         return undispatched(case, given["on"] > 0)
-    counts = {
-        "spinning": len(case.generators),
-        "wind": len(case.farms),
-        "links": len(case.links),
-        "products": len(case.reserve_products.offer_product),
-        **dict.fromkeys(("charge", "discharge", "energy"), len(case.storage)),
+    statement, counts = case.statement, {"spinning": len(case.generators), "wind": len(case.farms)}
+    values: dict[str, Floats] = {
+        field: np.zeros((case.periods, count)) for field, count in counts.items()
     }
-    values = {field: np.zeros((case.periods, count)) for field, count in counts.items()}
-    values |= {"renewables": case.renewables.minimum, "flexible_loads": case.flexible_loads.minimum}
+    for block in statement.blocks:
+        if block.field and (block.bounds is not None or block.field == "products"):
+            values[block.field] = block.bounds[0] if block.bounds else np.zeros(block.columns.shape)
     needed = {field: bool(array.size) for field, array in values.items()}
     needed["spinning"] = bool(case.spinning_requirement.any())
     if any(needed[field] and field not in given for field in values):
         values |= _cheapest(case, given, solver)
     values |= given
 
-    network, links = Network(case), case.links
+    network = Network(case)
     injections = (
         values["output"] @ network.at(case.generators.bus)
         + values["wind"] @ network.at(case.farms.bus)
-        + values["renewables"] @ network.at(case.renewables.bus)
-        - values["flexible_loads"] @ network.at(case.flexible_loads.bus)
-        + (values["discharge"] - values["charge"]) @ network.at(case.storage.bus)
-        + (values["links"] * links.efficiency) @ network.at(links.to_bus)
-        - values["links"] @ network.at(links.from_bus)
+        + statement.injected(values)
         - case.load
     )
-    values["both_ways"] = np.minimum(values["charge"], values["discharge"])
-    return Schedule(on=values.pop("on") > 0, flows=network.flows(injections), **values)
+    return finished(case, values.pop("on") > 0, values, network.flows(injections))
 
 
 def _cheapest(case: Case, given: Mapping[str, Floats], solver: str) -> dict[str, Floats]:
     """Even the given values may bend, so that the verifier, not a solver, names what is wrong."""
-    model = ElasticDayAhead(replace(case, cost_curves={}, startup_costs={}), solver)
+    model = ElasticDayAhead(without_curves(case), solver)
     program, dispatched = model.program, model.stage.dispatch.values
     slacks = [slack for level in model.levels for slack in level.slacks]
     model.set_costs(_COST_SCALE * program.cost / (np.abs(program.cost).max() or 1), slacks)

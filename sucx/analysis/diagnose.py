@@ -8,13 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from sucx.analysis.elastic.base import Level
+from sucx.analysis.elastic.base import Level, without_curves
 from sucx.analysis.elastic.day_ahead import ElasticDayAhead
 from sucx.analysis.elastic.redispatch import ElasticRedispatch
 from sucx.analysis.elastic.slacks import Slack
-from sucx.analysis.own_conflicts import store_conflicts, unit_conflicts
 from sucx.backends import MipSettings
 from sucx.case.case import FREE, Case
+from sucx.case.conflicts import unit_conflicts
 from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop, Stopped
 from sucx.model.units.figures import Units
@@ -29,8 +29,10 @@ _UNCOUPLED = "These limits are broken even with no ramps and no minimum times."
 def explain_infeasibility(case: Case, solver: str, stop: Stop) -> str:
     if conflicts := unit_conflicts(case):
         return _listed("A unit's own rules contradict each other.", conflicts, "Relax one of them.")
-    if conflicts := store_conflicts(case):
-        return _listed("A store's own limits cannot be met.", conflicts, "Relax one of them.")
+    for kind, rows in case.parts():
+        if conflicts := kind.conflicts(rows, case):
+            heading = f"A {kind.noun}'s own limits cannot be met."
+            return _listed(heading, conflicts, "Relax one of them.")
     stop, rough = Stop(SECONDS, stop), None
     try:
         rough = _Search(_uncoupled(case), solver, stop, _UNCOUPLED).find(relaxed=True)
@@ -43,7 +45,7 @@ def explain_infeasibility(case: Case, solver: str, stop: Stop) -> str:
 
 
 def _uncoupled(case: Case) -> Case:
-    """The case without what links its periods: a relaxation that is far quicker to solve."""
+    """The case without what joins its periods: a relaxation that is far quicker to solve."""
     given, units = case.generators, Units(case)
     none, endless = np.zeros(len(given)), np.full(len(given), np.inf)
     free = replace(
@@ -58,14 +60,15 @@ def _uncoupled(case: Case) -> Case:
     pinned = np.select([units.forced_on, units.forced_off], [1, 0], FREE)
     unset = np.full(case.generator_series.p_min.shape, np.nan)
     series = replace(case.generator_series, startup_ramp=unset, shutdown_ramp=unset)
-    return replace(case, generators=free, generator_series=series, pinned=pinned)
+    loose = replace(case, generators=free, generator_series=series, pinned=pinned)
+    return loose.restated(case.statement)
 
 
 class _Search:
     def __init__(self, case: Case, solver: str, stop: Stop, heading: str | None = None) -> None:
         """A search with a `heading` of its own is only a first look, and is not sharpened."""
         elastic = ElasticRedispatch if case.is_redispatched else ElasticDayAhead
-        self._model = elastic(replace(case, cost_curves={}, startup_costs={}), solver)
+        self._model = elastic(without_curves(case), solver)
         self._stop, self._heading = stop, heading
 
     def find(self, *, relaxed: bool) -> str | None:
@@ -133,7 +136,7 @@ def _sentences(slacks: Sequence[Slack], values: Floats) -> list[str]:
         amount = slack.amount.value(values)
         for moment, item in np.argwhere(amount > _NEGLIGIBLE / 1000):
             megawatts = amount[moment, item]
-            sentence = slack.sentence(moment, item, f"{megawatts:.6g} MW", values)
+            sentence = slack.sentence(moment, item, f"{megawatts:.6g} {slack.unit}".strip(), values)
             found.append((round(megawatts, 6), f"In {slack.moments[moment]}, {sentence}."))
     found.sort(key=lambda entry: -entry[0])
     return [sentence for megawatts, sentence in found if megawatts >= 1e-6 * found[0][0]]

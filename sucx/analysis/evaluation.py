@@ -185,7 +185,8 @@ def _planned(limits: Limits, schedule: Schedule) -> Binding:
 
 def emissions(case: Case, dispatch: Schedule | RealTime) -> Floats:
     """In t/h."""
-    return dispatch.output @ case.generators.co2 + dispatch.renewables @ case.renewables.co2
+    values = dispatch.kinds if isinstance(dispatch, RealTime) else vars(dispatch)
+    return dispatch.output @ case.generators.co2 + values["renewables"] @ case.renewables.co2
 
 
 class _Figures(NamedTuple):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sized
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,16 +32,13 @@ class RealTime:
     shed: Floats  # [scenario, bus]
     flows: Floats  # [scenario, line]
     surplus: Floats  # [scenario, bus]
-    # Under `reserves` these stay as scheduled. Each is [scenario, item], as in `Schedule`.
-    renewables: Floats
-    flexible_loads: Floats
-    charge: Floats
-    discharge: Floats
-    energy: Floats
-    links: Floats
+    # The values of the kinds [scenario, row], by field. Under `reserves` they stay as scheduled.
+    kinds: Mapping[str, Floats]
 
 
-_EQUIPMENT = ("renewables", "flexible_loads", "charge", "discharge", "energy", "links")
+def _fields(case: Case) -> dict[str, Sized]:
+    """Those of the kinds' results, each with the rows that it is of."""
+    return {value.field: case.part(kind.name) for kind in case.all_kinds for value in kind.values}
 
 
 class Operator(ABC):
@@ -70,10 +67,10 @@ class Balancer(Operator):
             output = planned + deployment.deployed_up - deployment.deployed_down
             kept = {
                 name: np.tile(getattr(self.schedule, name)[period], (len(scenarios), 1))
-                for name in _EQUIPMENT
+                for name in _fields(self.case)
             }
-            kept["surplus"] = np.zeros(deployment.shed.shape)
-            yield RealTime(balanced.cost, output, **vars(deployment), flows=balanced.flows, **kept)
+            others = {"flows": balanced.flows, "surplus": np.zeros(deployment.shed.shape)}
+            yield RealTime(balanced.cost, output, **vars(deployment) | others, kinds=kept)
 
 
 class Redispatcher(Operator):
@@ -90,11 +87,8 @@ class Redispatcher(Operator):
             "output": case.generators,
             "wind": case.farms,
             "flows": case.lines,
-            "renewables": case.renewables,
-            "flexible_loads": case.flexible_loads,
-            "links": case.links,
             **dict.fromkeys(("shed", "surplus"), case.buses),
-            **dict.fromkeys(("charge", "discharge", "energy"), case.storage),
+            **_fields(case),
         }
         parts = {name: np.zeros((case.periods, len(cost), len(of))) for name, of in items.items()}
         for place, found in enumerate(self._dispatcher.schedules(point, scenarios, stop)):
@@ -106,7 +100,8 @@ class Redispatcher(Operator):
         parts["deployed_up"] = parts["deployed_down"] = np.zeros(parts["output"].shape)
         for period in range(case.periods):
             now = {name: part[period] for name, part in parts.items()}
-            yield RealTime(cost / case.periods, **now)
+            kinds = {name: now.pop(name) for name in _fields(case)}
+            yield RealTime(cost / case.periods, **now, kinds=kinds)
 
 
 def operator_kind(case: Case) -> type[Balancer | Redispatcher]:
@@ -118,7 +113,11 @@ def real_time_operation(
 ) -> RealTime:
     """With the axes [scenario, period, i], and NaN where there is no dispatch."""
     periods = list(operator_kind(case)(case, schedule, solver).periods(scenarios, stop))
-    cost, *parts = (
-        np.stack(part, axis=1) for part in zip(*(vars(p).values() for p in periods), strict=True)
-    )
-    return RealTime(cost, *(np.where(np.isinf(cost)[..., None], np.nan, part) for part in parts))
+    cost = np.stack([now.cost for now in periods], axis=1)
+
+    def joined(each: list[Mapping[str, Floats]], names: Iterable[str]) -> dict[str, Floats]:
+        stacked = {name: np.stack([now[name] for now in each], axis=1) for name in names}
+        return {name: np.where(np.isinf(cost)[..., None], np.nan, v) for name, v in stacked.items()}
+
+    own = joined([vars(now) for now in periods], vars(periods[0]).keys() - {"cost", "kinds"})
+    return RealTime(cost, **own, kinds=joined([now.kinds for now in periods], _fields(case)))

@@ -14,6 +14,8 @@ from sucx.analysis.congestion import BindingLimit
 from sucx.api.result_files import ResultFiles
 from sucx.case.case import Case
 from sucx.common.extensions import is_workbook
+from sucx.kinds import BUILT_IN
+from sucx.kinds.declaration import Declaration, long_table
 from sucx.model.schedule import Schedule
 from sucx.runs.records import Iteration, relative_gap
 from sucx.tables.csv_writer import text_cell
@@ -22,62 +24,51 @@ Columns = dict[str, list[Any]]
 
 _ROUNDING = 1e-9  # MW
 
+_OF_UNITS = {name: name for name in ("on", "output", "reserve_up", "reserve_down", "spinning")}
 # table -> the part of the case that it lists, the column of its names, and column -> schedule field
-TABLES = {
-    "schedule": (
-        "generators",
-        "generator",
-        {name: name for name in ("on", "output", "reserve_up", "reserve_down", "spinning")},
-    ),
+ALWAYS_WRITTEN = {
+    "schedule": ("generators", "generator", _OF_UNITS),
     "wind": ("farms", "farm", {"scheduled": "wind"}),
     "flows": ("lines", "line", {"flow": "flows"}),
-    "renewable_schedule": ("renewables", "renewable", {"scheduled": "renewables"}),
-    "flexible_load_schedule": ("flexible_loads", "load", {"scheduled": "flexible_loads"}),
-    "storage_schedule": (
-        "storage",
-        "storage",
-        {name: name for name in ("charge", "discharge", "energy")},
-    ),
-    "link_schedule": ("links", "link", {"flow": "links"}),
 }
-ALWAYS_WRITTEN = ("schedule", "wind", "flows")
-RUN_FILES = ResultFiles(
-    {
-        f"{table}.csv": f"period,{label},{next(iter(values))}"
-        for table, (_, label, values) in TABLES.items()
+
+
+def value_tables(case: Case) -> dict[str, tuple[str, str, dict[str, str]]]:
+    """Those with a row for each period and item, in the form of `ALWAYS_WRITTEN`."""
+    return ALWAYS_WRITTEN | {
+        kind.file: (kind.name, kind.label, {value.column: value.field for value in kind.values})
+        for kind in case.all_kinds
+        if kind.values
     }
-    | {"product_schedule.csv": "period,product,generator", "binding_limits.csv": "period,kind,name"}
-    | {"imbalance.csv": "period,bus,shed,surplus", "timestamps.csv": "period,time"}
-    | {"iterations.csv": "iteration,phase,lower_bound", "summary.json": '{\n  "run_id"'}
-)
+
+
+def run_files(own: Sequence[Declaration] = ()) -> ResultFiles:
+    return ResultFiles(
+        {
+            f"{table}.csv": f"period,{label},{next(iter(values))}"
+            for table, (_, label, values) in ALWAYS_WRITTEN.items()
+        }
+        | {f"{kind.file}.csv": kind.opening for kind in (*BUILT_IN, *own) if kind.opening}
+        | {"binding_limits.csv": "period,kind,name", "imbalance.csv": "period,bus,shed,surplus"}
+        | {"timestamps.csv": "period,time", "iterations.csv": "iteration,phase,lower_bound"}
+        | {"summary.json": '{\n  "run_id"'}
+    )
 
 
 def schedule_columns(table: str, case: Case, schedule: Schedule | None) -> Columns:
-    """One row for each period and item; no row without a schedule."""
-    part, label, values = TABLES[table]
-    names = getattr(case, part).name
-    periods = range(1, case.periods + 1) if schedule else ()
-    columns: Columns = {
-        "period": [period for period in periods for _ in names],
-        label: list(names) * len(periods),
-    }
-    for column, field in values.items():
-        if field == "spinning" and not case.spinning_requirement.any():
-            continue
-        # Adding zero makes `on` a number, and turns a solver's -0.0 into 0.0.
-        columns[column] = (getattr(schedule, field) + 0).ravel().tolist() if schedule else []
-    return columns
+    """It has no row without a schedule."""
+    for kind in case.all_kinds:
+        if kind.file == table:
+            return kind.results(case.part(kind.name), case, schedule)
+    part, label, values = ALWAYS_WRITTEN[table]
+    if not case.spinning_requirement.any():
+        values = {column: field for column, field in values.items() if field != "spinning"}
+    return long_table(label, case.part(part).name, values, schedule)
 
 
-def product_columns(case: Case, schedule: Schedule | None) -> Columns:
-    """One row for each period and reserve offer."""
-    offers, periods = case.reserve_products, range(1, case.periods + 1) if schedule else ()
-    return {
-        "period": [period for period in periods for _ in offers.offer_product],
-        "product": [offers.name[each] for each in offers.offer_product] * len(periods),
-        "generator": [case.generators.name[each] for each in offers.offer_generator] * len(periods),
-        "held": (schedule.products + 0).ravel().tolist() if schedule else [],
-    }
+def _tables(case: Case, schedule: Schedule | None) -> dict[str, Columns]:
+    files = (kind.file for kind in case.all_kinds if kind.opening)
+    return {table: schedule_columns(table, case, schedule) for table in (*ALWAYS_WRITTEN, *files)}
 
 
 def _imbalance_columns(case: Case, schedule: Schedule) -> Columns:
@@ -111,20 +102,19 @@ def write_folder(
     iterations: Sequence[Iteration],
     summary: Mapping[str, Any],
 ) -> None:
-    tables = {table: schedule_columns(table, case, schedule) for table in TABLES}
-    tables["product_schedule"] = product_columns(case, schedule)
+    tables, files = _tables(case, schedule), run_files(case.kinds)
     tables["binding_limits"] = limit_columns(limits)
     tables["imbalance"] = _imbalance_columns(case, schedule)
     periods = list(range(1, len(case.timestamps) + 1))
     tables["timestamps"] = {"period": periods, "time": list(case.timestamps)}
-    tables = {name: t for name, t in tables.items() if t["period"] or name in ALWAYS_WRITTEN}
+    tables = {name: t for name, t in tables.items() if any(t.values()) or name in ALWAYS_WRITTEN}
     tables["iterations"] = iteration_columns(iterations)
     if is_workbook(folder):
-        RUN_FILES.write_workbook(folder, tables, summary)
+        files.write_workbook(folder, tables, summary)
         return
     texts = {f"{table}.csv": _csv(columns) for table, columns in tables.items()}
     texts["summary.json"] = json.dumps(summary, indent=2) + "\n"
-    with RUN_FILES.replacing(folder) as draft:
+    with files.replacing(folder) as draft:
         for name, text in texts.items():
             (draft / name).write_text(text, encoding="utf-8", newline="")
 

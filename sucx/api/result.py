@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import os
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -13,6 +14,8 @@ from sucx.api import output, wide
 from sucx.case import Case, content_hash
 from sucx.common.paths import user_path
 from sucx.errors import InputError
+from sucx.kinds import BUILT_IN
+from sucx.kinds.declaration import Declaration
 from sucx.model.schedule import Schedule
 from sucx.reports.run import Analysis, Run
 from sucx.reports.words import counted, money, percent
@@ -25,6 +28,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+log = logging.getLogger("sucx")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,9 +107,8 @@ class Result:
     def wide(self, name: str = "dispatch") -> DataFrame:
         """A table of time by name. Its index holds the case's timestamps, or else the periods.
 
-        It is `dispatch`, `carriers`, `load`, `on`, `output`, `reserve_up`, `reserve_down`,
-        `spinning`, `wind`, `renewables`, `flexible_loads`, `flows`, `links`, `charge`,
-        `discharge`, `energy`, `shed` or `surplus`.
+        It is `dispatch`, `carriers`, `load`, or a field of `raw_schedule` such as `output`,
+        `flows`, `charge` or `shed`. Those of your own kinds are called `<table>_<columns>`.
         """
         return wide.schedule_table(name, self.case, self.raw_schedule)
 
@@ -115,31 +119,6 @@ class Result:
     @property
     def flows(self) -> DataFrame:
         return self._table("flows")
-
-    @property
-    def renewables(self) -> DataFrame:
-        return self._table("renewable_schedule")
-
-    @property
-    def flexible_loads(self) -> DataFrame:
-        return self._table("flexible_load_schedule")
-
-    @property
-    def storage(self) -> DataFrame:
-        """period, storage, charge, discharge, and the energy at the period's end."""
-        return self._table("storage_schedule")
-
-    @property
-    def links(self) -> DataFrame:
-        """period, link, flow: what it takes in at its first bus."""
-        return self._table("link_schedule")
-
-    @property
-    def reserve_products(self) -> DataFrame:
-        """period, product, generator, held"""
-        from pandas import DataFrame
-
-        return DataFrame(output.product_columns(self.case, self.raw_schedule))
 
     @property
     def binding_limits(self) -> DataFrame:
@@ -194,9 +173,12 @@ class Result:
         if (schedule := self.raw_schedule) is None:
             raise InputError(f"There is no schedule to write: the status is {self.status}.")
         iterations, summary = self.outcome.iterations, self.to_dict()
-        output.write_folder(
-            user_path(folder), self.case, schedule, self._binding, iterations, summary
-        )
+        if self.case.is_redispatched and not all(kind.code for kind in self.case.kinds):
+            log.warning("Warning: binding_limits.csv is left out, since it needs the run's kinds.")
+            binding = []
+        else:
+            binding = self._binding
+        output.write_folder(user_path(folder), self.case, schedule, binding, iterations, summary)
 
     def to_pypsa(self, network: Any) -> None:
         """Set the `status`, `start_up` and `shut_down` of a `pypsa.Network`'s generators."""
@@ -217,6 +199,13 @@ class Result:
         from sucx.api.reports import write_run_html
 
         write_run_html(self._as_run(), user_path(path))
+
+    def __getattr__(self, name: str) -> Any:
+        """The table of a kind of your own."""
+        for kind in vars(self)["case"].kinds if "case" in vars(self) else ():
+            if kind.name == name:
+                return self._table(kind.file)
+        raise AttributeError(f"'Result' object has no attribute {name!r}")
 
     def _remember(self, evaluation: Analysis) -> None:
         self._evaluations[evaluation.summary["case_hash"]] = evaluation
@@ -262,6 +251,15 @@ class Result:
             f"<Result {self.case.name!r}: {self.status}, objective {money(self.objective)}, "
             f"gap {percent(self.gap)}, {counted(len(self.outcome.iterations), 'iteration')}>"
         )
+
+
+def _table_of(kind: Declaration) -> property:
+    about = f"What the {kind.plural} do, as in {kind.file}.csv."
+    return property(lambda result: result._table(kind.file), doc=about)
+
+
+for _kind in BUILT_IN:
+    setattr(Result, _kind.name, _table_of(_kind))
 
 
 def _number(value: float | None) -> float | None:

@@ -4,21 +4,23 @@ from __future__ import annotations
 
 import logging
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from sucx.api.output import RUN_FILES
+from sucx.api.output import run_files
 from sucx.api.progress import show_progress
 from sucx.api.result import Result
 from sucx.backends import open_solver, unused_settings
 from sucx.case import Case, check_case, cut_down, load_case
+from sucx.case.reading.kinds import own_kinds
 from sucx.common.paths import user_path
 from sucx.common.signals import Interrupts
 from sucx.common.stopping import Stop, Stopped
 from sucx.common.tenancy import tenancy
 from sucx.errors import InputError, SolveError, StoreError, SucxError, VerificationError
+from sucx.kinds.own import Kind
 from sucx.runs.listeners import Callback, Listener, Relay
 from sucx.runs.options import Options
 from sucx.runs.records import Changes, Checkpoint, Iteration, Outcome
@@ -93,7 +95,7 @@ def solve(
     with tenancy(), ExitStack() as stack:
         stop = Stop(chosen.time_limit, parent=stop or stack.enter_context(Interrupts()).stop)
         case = chosen.applied_to(cut_down(valid_case(case), scenarios, periods))
-        _check_ahead(chosen, out)
+        _check_ahead(case, chosen, out)
         label = None if label is None else as_label(label)
         recorder, path = None, None
         if db is not None and str(db) != ":memory:":
@@ -111,24 +113,26 @@ def resume(
     out: PathLike | None = None,
     progress: Progress = False,
     stop: Stop | None = None,
+    kinds: Sequence[Kind] = (),
     **options: Any,
 ) -> Result:
     """Carry a stored run on, given by id or label. One with nothing left to prove is returned.
 
     `gap`, `time_limit`, `workers` and `scheduler` can be given anew, and a clustering function or
-    cut policy of your own must be.
+    cut policy of your own must be, as must your `kinds`.
     """
     with tenancy(), ExitStack() as stack:
         parent = stop or stack.enter_context(Interrupts()).stop
         store = stack.enter_context(Store(db, "write"))
         run_id = store.id_of(run_id)
-        earlier = _load(store, run_id)
+        earlier = _load(store, run_id, kinds)
         if (parent_id := store.run(run_id).parent_id) is not None:
             raise InputError(f"Run {run_id} is a subset of run {parent_id}. Resume that.")
         chosen = earlier.options.for_resuming(options)
-        _check_ahead(chosen, out)
+        _check_ahead(earlier.case, chosen, out)
         if _is_settled(earlier, chosen):
             return _deliver(earlier, None, out)
+        _ = earlier.case.statement  # a kind that is missing should not fail the stored run
         stop = Stop(chosen.time_limit, parent=parent)
         recorder, checkpoint = store.resume_run(run_id, earlier.case, chosen)
         outcome = _run(earlier.case, chosen, stop, progress, recorder, checkpoint)
@@ -136,28 +140,35 @@ def resume(
         return _deliver(replace(earlier, options=chosen, outcome=outcome), recorder, out)
 
 
-def load_run(run_id: int | str, db: PathLike = "experiments.db") -> Result:
-    """A stored run, by id or label. Its status can also be running, died, failed or cancelled."""
+def load_run(
+    run_id: int | str, db: PathLike = "experiments.db", *, kinds: Sequence[Kind] = ()
+) -> Result:
+    """A stored run, by id or label. Its status can also be running, died, failed or cancelled.
+
+    Its results open without your own `kinds`, but to evaluate or price it takes them.
+    """
     with Store(db) as store:
-        return _load(store, store.id_of(run_id))
+        return _load(store, store.id_of(run_id), kinds)
 
 
 def valid_case(source: Case | PathLike) -> Case:
     if not isinstance(source, Case):
         return load_case(source)
     check_case(source)  # it may have been changed since it was read
+    _ = source.statement  # and a kind that has no code should leave no failed run behind
     return source
 
 
-def _load(store: Store, run_id: int) -> Result:
+def _load(store: Store, run_id: int, kinds: Sequence[Kind]) -> Result:
     stored, path = store.load(run_id), store.path.absolute()
     run = stored.run
-    return Result(stored.case, run.options, stored.outcome, run.id, path, run.label)
+    case = stored.case.with_kinds(own_kinds(kinds)) if kinds else stored.case
+    return Result(case, run.options, stored.outcome, run.id, path, run.label)
 
 
-def _check_ahead(options: Options, out: PathLike | None) -> None:
+def _check_ahead(case: Case, options: Options, out: PathLike | None) -> None:
     if out is not None:
-        RUN_FILES.check(user_path(out))
+        run_files(case.kinds).check(user_path(out))
     open_solver(options.solver)  # a missing licence should leave no failed run behind
     if unused := unused_settings(options.solver):
         log.warning(

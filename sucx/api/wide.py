@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sucx.api.output import TABLES
+from sucx.api.output import value_tables
 from sucx.case.case import Case
 from sucx.errors import InputError
 from sucx.model.schedule import Schedule
@@ -16,12 +16,6 @@ from sucx.tables.problems import suggestion
 
 if TYPE_CHECKING:
     from pandas import DataFrame, Index
-
-# A field of `Schedule` -> the part of the case that it is of, and what one of that is called.
-_FIELDS = {
-    field: (part, label) for part, label, fields in TABLES.values() for field in fields.values()
-}
-_NAMES = ("dispatch", "carriers", "load", *_FIELDS, "shed", "surplus")
 
 
 def check_table(name: str, known: Collection[str]) -> None:
@@ -32,7 +26,12 @@ def check_table(name: str, known: Collection[str]) -> None:
 
 def schedule_table(name: str, case: Case, schedule: Schedule | None) -> DataFrame:
     """It has no rows without a schedule."""
-    check_table(name, _NAMES)
+    owners = {  # a field -> the part of the case that it is of, and what one of that is called
+        field: (part, label)
+        for part, label, fields in value_tables(case).values()
+        for field in fields.values()
+    }
+    check_table(name, ("dispatch", "carriers", "load", *owners, "shed", "surplus"))
     if schedule is None:
         return by_time(case, np.zeros((case.periods, 0)), (), "name").iloc[:0]
     if name == "dispatch":
@@ -45,9 +44,9 @@ def schedule_table(name: str, case: Case, schedule: Schedule | None) -> DataFram
     if name == "load":
         return by_time(case, energy.load(case), case.buses, "bus")
     values = getattr(schedule, name)
-    if name in _FIELDS:
-        part, label = _FIELDS[name]
-        return by_time(case, values, getattr(case, part).name, label)
+    if name in owners:
+        part, label = owners[name]
+        return by_time(case, values, case.part(part).name, label)
     return by_time(case, values if values.size else np.zeros(case.load.shape), case.buses, "bus")
 
 

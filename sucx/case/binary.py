@@ -23,19 +23,22 @@ from typing import Any, get_type_hints
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.case.parts import DEPLOYMENT, OPTIONAL, is_unused
-from sucx.case.schema import NEWER_SETTINGS
+from sucx.case.parts import DEPLOYMENT, OPTIONAL
+from sucx.case.schema import SETTINGS
 from sucx.case.shapes import (
     GROUPS,
     NEWER_GROUPS,
     NUMBERS,
     POINTS,
     expected_arrays,
-    has_newer_part,
+    format_of_parts,
     structural_faults,
 )
 from sucx.case.writing.export import settings_of
 from sucx.errors import InputError
+from sucx.kinds import BUILT_IN
+from sucx.kinds.own import OwnKind
+from sucx.kinds.rows import Rows
 
 _MAGIC = b"SUCXCASE"
 _VERSIONS = (1, 2, 3)
@@ -90,20 +93,19 @@ def _damaged(cause: str) -> InputError:
 
 
 def _parts(case: Case, defaulted: Mapping[str, frozenset[str]]) -> Iterator[bytes | memoryview]:
-    lacking = {group for group in NEWER_GROUPS if not len(getattr(case, group))}
-    named = [group for group in (*GROUPS, *NEWER_GROUPS) if group not in {*lacking, _NAMELESS}]
     arrays: dict[str, np.ndarray] = {}
     texts: dict[str, list[str]] = {}
-    is_newer = has_newer_part(case)
-    for path, array, _, kinds in expected_arrays(case):
-        group, _, column = path.partition(".")
-        if group in lacking or is_unused(column, array, group):
+    version = format_of_parts(case)
+    for path, array, _, kinds, _, since in expected_arrays(case):
+        if not since:
             continue
-        is_newer |= column in OPTIONAL
+        version = max(version, 2 * (path.partition(".")[2] in OPTIONAL))
         if kinds == "O":
             texts[path] = np.asarray(array).tolist()
         else:
             arrays[path] = _canonical(array, kinds)
+    named = {path.partition(".")[0] for path in (*arrays, *texts) if "." in path}
+    named = named - {_NAMELESS, "outages"} | case.own_rows.keys()
     for group in POINTS:
         for unit, points in getattr(case, group).items():
             arrays[f"{group}.{unit}"] = _canonical(points, "fi")
@@ -113,15 +115,21 @@ def _parts(case: Case, defaulted: Mapping[str, frozenset[str]]) -> Iterator[byte
         "name": case.name,
         "description": case.description,
         "spinning_limits_ramp_down": bool(case.spinning_limits_ramp_down),
-        "names": {"buses": case.buses} | {group: getattr(case, group).name for group in named},
+        "names": {"buses": case.buses} | {group: case.part(group).name for group in named},
         "arrays": [(path, arrays[path].dtype.str, arrays[path].shape) for path in paths],
     }
-    settings = {name: value for name, value in settings_of(case).items() if name in NEWER_SETTINGS}
-    extras = {"settings": settings, "texts": texts, "timestamps": list(case.timestamps)}
+    given = settings_of(case)
+    newer = [each for each in SETTINGS if each.since > 1 and each.name in given]
+    extras = {
+        "settings": {each.name: given[each.name] for each in newer if each.name != "kinds"},
+        "texts": texts,
+        "timestamps": list(case.timestamps),
+        "kinds": [kind.record(case) for kind in case.kinds],
+    }
     index |= {key: value for key, value in extras.items() if value}
     if defaulted:
         index["defaulted"] = {column: sorted(names) for column, names in defaulted.items()}
-    version = 2 if is_newer or any(extras.values()) else 1
+    version = max(version, 2 * any(extras.values()), *(each.since for each in newer))
     if not case.may_shed or any(f"{_NAMELESS}.{column}" in arrays for column in DEPLOYMENT):
         version = 3
     text = json.dumps(index, sort_keys=True, separators=(",", ":")).encode("ascii")
@@ -165,6 +173,10 @@ def _assemble(index: dict[str, Any], arrays: dict[str, np.ndarray]) -> Case:
     classes = get_type_hints(Case)
     for group in (*GROUPS, *filter(under, NEWER_GROUPS)):
         parts[group] = classes[group](**under(group))
+    kinds = tuple(map(OwnKind.from_record, index.get("kinds", ())))
+    parts |= {kind.name: Rows(**under(kind.name)) for kind in BUILT_IN}
+    periods = len(arrays["load"])
+    own_rows = {kind.name: kind.completed(Rows(**under(kind.name)), periods) for kind in kinds}
     for group in POINTS:
         parts[group] = dict(sorted((int(unit), points) for unit, points in under(group).items()))
     return Case(
@@ -179,5 +191,8 @@ def _assemble(index: dict[str, Any], arrays: dict[str, np.ndarray]) -> Case:
         defaulted={
             key: frozenset(names) for key, names in dict(index.get("defaulted", {})).items()
         },
+        outages=under("outages"),
+        kinds=kinds,
+        own_rows=own_rows,
         **parts,
     )

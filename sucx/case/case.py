@@ -5,9 +5,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from numbers import Real
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,15 +21,19 @@ from sucx.case.parts import (
     GeneratorSeries,
     Interfaces,
     Lines,
-    Links,
-    Offers,
     ReadOnlyArrays,
-    ReserveProducts,
     Scenarios,
-    Storage,
 )
-from sucx.common.arrays import Floats, Ints
+from sucx.common.arrays import Bools, Floats, Ints
+from sucx.errors import InputError
+from sucx.kinds import BUILT_IN
+from sucx.kinds.declaration import Declaration
+from sucx.kinds.own import OwnKind
+from sucx.kinds.rows import Rows
 from sucx.tables.times import is_at_odds
+
+if TYPE_CHECKING:
+    from sucx.kinds.statement import Statement
 
 FREE = -1  # in `Case.pinned`: the commitment is left to the solver
 RESERVES, REDISPATCH = RECOURSES = ("reserves", "redispatch")
@@ -44,8 +51,8 @@ class Case(ReadOnlyArrays):
     generators: Generators
     lines: Lines
     farms: Farms
-    renewables: Offers
-    flexible_loads: Offers
+    renewables: Rows
+    flexible_loads: Rows
     load: Floats  # [period, bus]
     scenarios: Scenarios
     cost_curves: Mapping[int, Floats]  # unit -> [point, (MW, $/h)], by rising MW
@@ -58,21 +65,29 @@ class Case(ReadOnlyArrays):
     products_limit_ramp_down: bool = False
     recourse: str = RESERVES
     surplus_cost: float = np.inf
-    storage: Storage = field(default_factory=lambda: Storage.none(0))
-    links: Links = field(default_factory=Links.none)
+    storage: Rows = field(default_factory=Rows)
+    links: Rows = field(default_factory=Rows)
     contingencies: Contingencies = field(default_factory=Contingencies.none)
     interfaces: Interfaces = field(default_factory=Interfaces.none)
-    reserve_products: ReserveProducts = field(default_factory=lambda: ReserveProducts.none(0))
+    reserve_products: Rows = field(default_factory=Rows)
     generator_series: GeneratorSeries = field(default_factory=lambda: GeneratorSeries.none(0))
     timestamps: tuple[str, ...] = ()  # one for each period, such as "2030-01-31 13:00", or none
     # "table.column" -> the names of the rows whose cell was left to a default that is derived
     defaulted: Mapping[str, frozenset[str]] = field(default_factory=dict, compare=False)
+    co2_price: float = 0.0
+    limits: Rows = field(default_factory=Rows)
+    outages: Mapping[str, Bools] = field(default_factory=dict)  # table -> [period, row]
+    kinds: tuple[OwnKind, ...] = field(default=(), compare=False)  # the user's
+    own_rows: Mapping[str, Rows] = field(default_factory=dict)  # of those, by name
 
     def __post_init__(self) -> None:
         # A part that the case lacks still has series, which must be as long as the horizon.
-        for name in ("storage", "reserve_products", "generator_series"):
-            if not len(part := getattr(self, name)) and np.ndim(self.load):
-                object.__setattr__(self, name, part.none(self.periods))
+        if np.ndim(self.load):
+            if not len(self.generator_series):
+                vars(self)["generator_series"] = GeneratorSeries.none(self.periods)
+            for kind in BUILT_IN:
+                vars(self)[kind.name] = kind.completed(self.part(kind.name), self.periods)
+        vars(self)["outages"] = {table: out for table, out in self.outages.items() if np.any(out)}
         if not self._fits_timestamps():  # as after `replace` has changed the horizon
             object.__setattr__(self, "timestamps", ())
         super().__post_init__()
@@ -114,6 +129,67 @@ class Case(ReadOnlyArrays):
     def sheddable(self, load: Floats) -> Floats:
         return np.maximum(load, 0) * self.may_shed
 
+    def part(self, table: str) -> Any:
+        """The rows of any table of named things."""
+        if table in self.own_rows:
+            return self.own_rows[table]
+        return getattr(self, {"wind_farms": "farms"}.get(table, table))
+
+    @property
+    def all_kinds(self) -> tuple[Declaration, ...]:
+        """Also those of which the case has no row."""
+        return *BUILT_IN, *self.kinds
+
+    def parts(self) -> Iterator[tuple[Declaration, Rows]]:
+        """Each kind of which the case has a row, with its rows."""
+        found = ((kind, self.part(kind.name)) for kind in self.all_kinds)
+        return ((kind, rows) for kind, rows in found if len(rows))
+
+    def with_parts(self, parts: Mapping[str, Rows], **others: Any) -> Case:
+        own = {name: parts.get(name, rows) for name, rows in self.own_rows.items()}
+        built_in: dict[str, Any] = {name: rows for name, rows in parts.items() if name not in own}
+        return replace(self, own_rows=own, **built_in, **others)
+
+    def with_kinds(self, given: Sequence[OwnKind]) -> Case:
+        """A stored case with the code of its kinds, which must state what they stated then."""
+        codes = {kind.name: kind for kind in given}
+        if strangers := codes.keys() - {kind.name for kind in self.kinds}:
+            raise InputError(
+                f"The run was solved without the kind {min(strangers)!r}. Leave it out."
+            )
+        case = replace(self, kinds=tuple(codes.get(kind.name, kind) for kind in self.kinds))
+        for stored, kind in zip(self.kinds, case.kinds, strict=True):
+            if kind.fingerprint(case) != stored.fingerprint(self):
+                raise InputError(
+                    f"The kind {kind.name!r} no longer states what it did when the run was solved. "
+                    "Give it as it was then, or solve the case anew."
+                )
+        return case
+
+    def without_own_kinds(self) -> Case:
+        return replace(self, kinds=(), own_rows={}) if self.kinds else self
+
+    @cached_property
+    def statement(self) -> Statement:
+        """What the kinds say of a dispatch of this case."""
+        from sucx.kinds.dispatch import statement_of  # which loads SciPy
+
+        return statement_of(self)
+
+    def restated(self, statement: Statement) -> Case:
+        """With this in place of what its kinds would say, until it is changed again."""
+        other = copy(self)
+        vars(other)["statement"] = statement
+        return other
+
+    def is_out(self, table: str) -> Bools:
+        """[period, row]: the planned outages."""
+        return self.outages.get(table, np.zeros((self.periods, len(self.part(table))), dtype=bool))
+
+    def price(self, column: str) -> Floats:
+        """`energy_cost` or a deploy cost, with that of the CO2: [period, unit]."""
+        return self.by_period(column) + self.co2_price * self.generators.co2
+
     def by_period(self, column: str) -> Floats:
         """A figure of the units that `generator_series` may change: [period, unit]."""
         values = np.tile(getattr(self.generators, column), (self.periods, 1)).astype(float)
@@ -139,30 +215,34 @@ class Case(ReadOnlyArrays):
             wind=old.wind[index],
             load=old.load[index],
         )
-        return replace(self, scenarios=scenarios)
+        return self._with_other(scenarios)
 
     def mean_scenario(self) -> Case:
         """The case with one scenario: the mean wind and load."""
         old = self.scenarios
         wind, load = (np.tensordot(old.probability, x, 1)[None] for x in (old.wind, old.load))
         mean = replace(old, name=("mean",), probability=np.ones(1), wind=wind, load=load)
-        return replace(self, scenarios=mean)
+        return self._with_other(mean)
+
+    def _with_other(self, scenarios: Scenarios) -> Case:
+        """What the kinds have stated holds in every scenario, so it is kept."""
+        other = replace(self, scenarios=scenarios)
+        is_stated = "statement" in vars(self) and other.is_deterministic == self.is_deterministic
+        return other.restated(self.statement) if is_stated else other
 
     def first_periods(self, count: int) -> Case:
         return self.during(slice(count))
 
     def during(self, periods: slice) -> Case:
         """The case with only these periods, and the same initial state."""
-        old, products = self.scenarios, self.reserve_products
-        return replace(
-            self,
-            storage=replace(self.storage, inflow=self.storage.inflow[periods]),
-            reserve_products=replace(products, requirement=products.requirement[periods]),
+        old = self.scenarios
+        return self.with_parts(
+            {kind.name: rows.during(periods) for kind, rows in self.parts()},
+            lines=self.lines.during(periods),
+            outages={table: out[periods] for table, out in self.outages.items()},
             generator_series=self.generator_series.during(periods),
             load=self.load[periods],
             scenarios=replace(old, wind=old.wind[:, periods], load=old.load[:, periods]),
-            renewables=self.renewables.during(periods),
-            flexible_loads=self.flexible_loads.during(periods),
             pinned=self.pinned[periods],
             timestamps=self.timestamps[periods],
             spinning_requirement=self.spinning_requirement[periods],

@@ -12,46 +12,33 @@ import numpy as np
 from sucx.case.case import Case
 from sucx.case.reading.frames import DEFAULTS, case_from_tables
 from sucx.case.reading.suspicions import STALE_DEPLOYMENT, deploys_below_cost
-from sucx.case.schema import TABLES
+from sucx.case.schema import TABLES, tables_with
 from sucx.case.writing.frames import case_to_tables
 from sucx.errors import InputError
+from sucx.tables.fields import TableFormat
 from sucx.tables.problems import Findings, listing, quote, suggestion
 
 Tables = dict[str, Any]  # as `case_to_tables` gives them
+Forms = Mapping[str, TableFormat]
 
-_PRICES = ("shed_cost", "surplus_cost", "spinning_shortfall_cost")
+_PRICES = ("shed_cost", "surplus_cost", "spinning_shortfall_cost", "co2_price")
 NOTHING = "none"  # for `without` in a study's grid, where every point needs a value
-
-_NAMED = tuple(name for name, table in TABLES.items() if table.key == ("name",))
-_SERIES = {
-    "generators": "generator_series",
-    "renewables": "renewable_series",
-    "flexible_loads": "flexible_load_series",
-    "storage": "storage_series",
-}
-# The columns by which other tables refer to an item, and the tables with a column for each.
-_REFERENCES = {
-    "generators": "generator",
-    "lines": "line",
-    "interfaces": "interface",
-    "reserve_products": "product",
-}
-_WIDE = {"wind_farms": "scenarios", "reserve_products": "reserve_requirements"}
 
 
 def change_case(case: Case, values: Mapping[str, Any] | None = None, /, **changes: Any) -> Case:
     """A changed copy of the case, checked like any other.
 
     `scale_wind`, `scale_load` and `scale_lines` are factors. `without` is a name, or a list of
-    names, to take out. `shed_cost`, `surplus_cost` and `spinning_shortfall_cost` set those prices.
+    names, to take out. `shed_cost`, `surplus_cost`, `spinning_shortfall_cost` and `co2_price`
+    set those prices.
     `values` sets cells, as in `{"lines.A1.capacity": 600}`; the name `*` stands for all rows.
     Scaling comes first, so a value that is set stays as given.
     """
     if not isinstance(case, Case):
         raise InputError(f"Expected a Case, not a {type(case).__name__}. Use load_case.")
-    changes = {**(values or {}), **changes}
+    changes, forms = {**(values or {}), **changes}, tables_with(case.kinds)
     for key in changes:
-        check_change(key)
+        check_change(key, forms)
         if key in _SCALERS:
             case = _scaled(case, key, changes[key])
     tables = case_to_tables(case)
@@ -59,10 +46,10 @@ def change_case(case: Case, values: Mapping[str, Any] | None = None, /, **change
         if key in _PRICES:
             tables[key] = value
         elif key not in CHANGES:
-            _set(tables, key, value)
+            _set(tables, forms, key, value)
     names = changes.get("without", ())
     for name in names if isinstance(names, list | tuple | set) else [names]:
-        _remove(tables, str(name))
+        _remove(tables, forms, str(name))
     changed = case_from_tables(**tables)
     _warn_of_stale_prices(case, changed)
     return changed
@@ -83,20 +70,24 @@ def is_change(key: str) -> bool:
     return key in CHANGES or "." in key
 
 
-def check_change(key: str) -> None:
+def check_change(key: str, forms: Forms = TABLES) -> None:
     if key in CHANGES:
         return
     if str(key).count(".") < 2:
         hint = suggestion(str(key), CHANGES) or f" Choose from {', '.join(CHANGES)}."
         raise InputError(f"{key!r} is not a change.{hint} A cell is named table.name.column.")
     table, _, column = _place(key)
-    if table not in _NAMED:
-        hint = suggestion(table, _NAMED) or f" Choose from {', '.join(_NAMED)}."
+    if table not in (named := _named(forms)):
+        hint = suggestion(table, named) or f" Choose from {', '.join(named)}."
         raise InputError(f"{key}: {quote(table)} is not a table of named things.{hint}")
-    columns = [field.name for field in TABLES[table].fields if field.name != "name"]
+    columns = [field.name for field in forms[table].fields if field.name != "name"]
     if column not in columns:
         hint = suggestion(column, columns) or f" Choose from {', '.join(columns)}."
         raise InputError(f"{key}: {table} has no column {quote(column)} to set.{hint}")
+
+
+def _named(forms: Forms) -> list[str]:
+    return [name for name, form in forms.items() if form.key == ("name",)]
 
 
 def _place(key: str) -> tuple[str, str, str]:
@@ -110,7 +101,7 @@ def _names(tables: Tables, table: str) -> list[str]:
     return list(tables[table]["name"]) if table in tables else []
 
 
-def _set(tables: Tables, key: str, value: Any) -> None:
+def _set(tables: Tables, forms: Forms, key: str, value: Any) -> None:
     table, name, column = _place(key)
     present = _names(tables, table)
     names = [name] if name in present else present * (name == "*")
@@ -122,8 +113,10 @@ def _set(tables: Tables, key: str, value: Any) -> None:
     # A value that is set is given, even if it is the one that the default had.
     if noted := tables[table].attrs.get(DEFAULTS, {}):
         noted[column] = frozenset(cell for cell in noted.get(column, ()) if cell[0] not in names)
-    if column in (series := tables.get(_SERIES.get(table, ""), ())):
-        _assign(series, names, column, None)  # or the series would override the new value
+    for series, form in forms.items():
+        is_own = form.key == ("name", "period") and form.fields[0].refers == (table,)
+        if is_own and column in tables.get(series, ()):
+            _assign(tables[series], names, column, None)  # or it would override the new value
 
 
 def _assign(frame: Any, names: list[str], column: str, value: Any) -> None:
@@ -131,9 +124,9 @@ def _assign(frame: Any, names: list[str], column: str, value: Any) -> None:
     frame.loc[frame["name"].isin(names), column] = value
 
 
-def _remove(tables: Tables, given: str) -> None:
+def _remove(tables: Tables, forms: Forms, given: str) -> None:
     """Takes out an item, which may be given as `table.name`, and all that refers to it."""
-    places = [(table, name) for table in _NAMED for name in _names(tables, table)]
+    places = [(table, name) for table in _named(forms) for name in _names(tables, table)]
     found = [(table, name) for table, name in places if given in (name, f"{table}.{name}")]
     if not found and given == NOTHING:
         return
@@ -147,14 +140,18 @@ def _remove(tables: Tables, given: str) -> None:
         raise InputError(f"without: {quote(given)} is in several tables. Write one of {choices}.")
 
     ((table, name),) = found
-    for other, form in TABLES.items():
-        column = "name" if other in (table, _SERIES.get(table)) else _REFERENCES.get(table)
-        if other in tables and any(field.name == column for field in form.fields):
-            tables[other] = tables[other][tables[other][column] != name]
-    if wide := _WIDE.get(table):
-        keys, frame = len(TABLES[wide].key), tables[wide]
-        kept = [index < keys or heading != name for index, heading in enumerate(frame.columns)]
-        tables[wide] = frame.loc[:, kept]
+    holders = {other for other, own in places if own == name}
+    tables[table] = tables[table][tables[table]["name"] != name]
+    for other in forms.keys() & tables.keys():
+        form, frame = forms[other], tables[other]
+        for field in (field for field in form.fields if table in field.refers):
+            # A bare name that several of its tables have is from the first.
+            is_meant = next(home for home in field.refers if home in holders) == table
+            frame = frame[~frame[field.name].isin([f"{table}.{name}", *[name] * is_meant])]
+        if form.series and table in form.series.refers:
+            keys = len(form.key)
+            frame = frame.loc[:, [at < keys or each != name for at, each in enumerate(frame)]]
+        tables[other] = frame
 
 
 def _scaled(case: Case, key: str, factor: Any) -> Case:

@@ -14,6 +14,7 @@ import numpy as np
 from sucx.case.case import Case
 from sucx.case.schema import LONG_AGO
 from sucx.common.arrays import Bools, Floats
+from sucx.kinds import BUILT_IN
 
 Columns = Mapping[str, Any]
 
@@ -46,37 +47,24 @@ def initial_output(hours: Floats, p_min: Floats) -> Floats:
     return np.where(hours > 0, p_min, 0.0)
 
 
-def initial_energy(stores: Columns) -> Floats:
-    return (stores["energy_min"] + stores["energy_max"]) / 2
-
-
-def final_energy_min(stores: Columns) -> Floats:
-    return np.choose(stores["cyclic"] == 1, [stores["initial_energy"], stores["energy_min"]])
-
-
-def link_minimum(links: Columns) -> Floats:
-    return np.where(links["efficiency"] == 1, 0 - links["maximum"], 0.0)
-
-
 DERIVED = {
     "generators": (
         *("deploy_down_cost", "deploy_up_cost", "startup_ramp", "shutdown_ramp"),
         *("initial_output", "initial_hours"),
     ),
-    "storage": ("initial_energy", "final_energy_min"),
-    "links": ("minimum",),
+    **{kind.name: tuple(kind.defaults) for kind in BUILT_IN},
 }
 
 
 def following_cells(case: Case) -> Iterator[tuple[str, str, Bools]]:
     """Each table and column with such defaults, and the rows that follow theirs."""
-    units, stores, series = case.generators, vars(case.storage), case.generator_series
+    units, series = case.generators, case.generator_series
     slopes = curve_slopes(case.cost_curves, len(units))
 
     def follows(table: str, column: str, default: Floats) -> Bools:
         part, names = getattr(case, table), case.defaulted.get(f"{table}.{column}", ())
         was_empty = np.array([name in names for name in part.name], dtype=bool)
-        return was_empty & (getattr(part, column) == default)
+        return was_empty & np.atleast_2d(getattr(part, column) == default).all(axis=0)
 
     varying = vars(units) | {name: case.by_period(name) for name in ("p_min", "energy_cost")}
     by_period = unit_defaults(varying, slopes, case.period_hours)
@@ -97,9 +85,6 @@ def following_cells(case: Case) -> Iterator[tuple[str, str, Bools]]:
     # With both empty a unit was off.
     is_implied = ~output | (units.initial_hours < 0)
     yield "generators", "initial_hours", follows("generators", "initial_hours", hours) & is_implied
-    for table, column, default in (
-        ("storage", "initial_energy", initial_energy(stores)),
-        ("storage", "final_energy_min", final_energy_min(stores)),
-        ("links", "minimum", link_minimum(vars(case.links))),
-    ):
-        yield table, column, follows(table, column, default)
+    for kind, part in case.parts():
+        for column, rule in kind.defaults.items():
+            yield kind.name, column, follows(kind.name, column, rule(vars(part)))

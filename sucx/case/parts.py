@@ -1,30 +1,27 @@
-"""The parts of a `Case`. Each is a table: a tuple of names, and an array for each column.
+"""The parts of a `Case` that are no kind. Each has its names, and an array for each column.
 
 Every `bus` array holds positions in `Case.buses`, and a `line` or `generator` array likewise.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
 
 from sucx.common.arrays import Bools, Floats, Ints
+from sucx.common.record import make_read_only
 
 
 class ReadOnlyArrays:
     def __post_init__(self) -> None:
-        for value in vars(self).values():
-            if isinstance(value, np.ndarray):
-                value.setflags(write=False)
+        make_read_only(vars(self))
 
 
 # The columns that may be left out, with what they then hold. A `carrier` is an array of `str`.
 OPTIONAL: dict[str, Any] = {"carrier": "", "co2": 0.0, "emergency_capacity": np.nan}
 DEPLOYMENT = ("deploy_up_cost", "deploy_down_cost")  # optional in the units' series
-FINAL_TERMS = ("final_energy_target", "final_energy_value", "final_shortfall_cost")  # of a store
-OPTIONAL |= dict.fromkeys(FINAL_TERMS, 0.0)
 
 
 def is_unused(column: str, values: Any, part: str = "") -> bool:
@@ -101,6 +98,8 @@ class Generators(_Named):
 
 @dataclass(frozen=True, eq=False)
 class Lines(_Named):
+    """The two capacities are [period, line] where they vary."""
+
     from_bus: Ints
     to_bus: Ints
     reactance: Floats
@@ -114,32 +113,16 @@ class Lines(_Named):
         """What holds after an outage."""
         return np.where(np.isnan(self.emergency_capacity), self.capacity, self.emergency_capacity)
 
+    def during(self, periods: slice) -> Lines:
+        ratings = {name: each for name, each in vars(self).items() if np.ndim(each) == 2}
+        return replace(self, **{name: each[periods] for name, each in ratings.items()})
+
 
 @dataclass(frozen=True, eq=False)
 class Farms(_Named):
     bus: Ints
     capacity: Floats
     carrier: np.ndarray = field(default_factory=_no_numbers)
-
-
-@dataclass(frozen=True, eq=False)
-class Offers(_Named):
-    """Power that is bought or sold a day ahead: renewables, or price-responsive loads."""
-
-    bus: Ints
-    minimum: Floats  # [period, offer]
-    maximum: Floats  # [period, offer]
-    price: Floats  # [period, offer]
-    carrier: np.ndarray = field(default_factory=_no_numbers)  # only renewables have these two
-    co2: Floats = field(default_factory=_no_numbers)  # t/MWh
-
-    def during(self, periods: slice) -> Offers:
-        return replace(
-            self,
-            minimum=self.minimum[periods],
-            maximum=self.maximum[periods],
-            price=self.price[periods],
-        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,55 +133,6 @@ class Scenarios(_Named):
     wind: Floats  # [scenario, period, farm]
     load_bus: Ints  # the buses whose load is uncertain
     load: Floats  # [scenario, period, uncertain bus]: the load that comes true
-
-
-@dataclass(frozen=True, eq=False)
-class Storage(_Named):
-    """Defaults are filled in."""
-
-    bus: Ints
-    energy_min: Floats
-    energy_max: Floats
-    charge_max: Floats
-    discharge_max: Floats
-    charge_efficiency: Floats
-    discharge_efficiency: Floats
-    standing_loss: Floats
-    initial_energy: Floats  # without effect where it is cyclic
-    cyclic: Bools
-    final_energy_min: Floats
-    charge_cost: Floats
-    discharge_cost: Floats
-    inflow: Floats  # [period, store]
-    carrier: np.ndarray = field(default_factory=_no_numbers)
-    final_energy_target: Floats = field(default_factory=_no_numbers)
-    final_energy_value: Floats = field(default_factory=_no_numbers)
-    final_shortfall_cost: Floats = field(default_factory=_no_numbers)
-
-    @property
-    def has_final_price(self) -> Bools:
-        return (self.final_energy_value != 0) | (self.final_shortfall_cost != 0)
-
-    @classmethod
-    def none(cls, periods: int) -> Self:
-        columns: dict[str, Any] = {column.name: _no_numbers() for column in fields(cls)}
-        columns |= {"name": (), "bus": _no_positions(), "cyclic": np.zeros(0, dtype=bool)}
-        columns["inflow"] = np.zeros((periods, 0))
-        return cls(**columns)
-
-
-@dataclass(frozen=True, eq=False)
-class Links(_Named):
-    from_bus: Ints
-    to_bus: Ints
-    minimum: Floats
-    maximum: Floats
-    efficiency: Floats
-    price: Floats
-
-    @classmethod
-    def none(cls) -> Self:
-        return cls((), _no_positions(), _no_positions(), *[_no_numbers()] * 4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -226,24 +160,6 @@ class Interfaces(_Named):
     def none(cls) -> Self:
         numbers, positions = _no_numbers(), _no_positions()
         return cls((), numbers, numbers, numbers, positions, positions, numbers)
-
-
-@dataclass(frozen=True, eq=False)
-class ReserveProducts(_Named):
-    is_up: Bools
-    shortfall_cost: Floats  # infinite where the requirement is hard
-    requirement: Floats  # [period, product]
-    # The rows of `reserve_offers`: each is [offer].
-    offer_product: Ints
-    offer_generator: Ints
-    offer_maximum: Floats
-    offer_price: Floats
-
-    @classmethod
-    def none(cls, periods: int) -> Self:
-        numbers, positions = _no_numbers(), _no_positions()
-        offers = positions, positions, numbers, numbers
-        return cls((), np.zeros(0, dtype=bool), numbers, np.zeros((periods, 0)), *offers)
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,15 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import fields
 from numbers import Real
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from sucx.case.case import Case
+from sucx.case.parts import is_unused
+from sucx.case.schema import CAN_BE_OUT
+from sucx.kinds.declaration import Declaration
+from sucx.kinds.rows import Rows
 
-GROUPS = ("generators", "lines", "farms", "renewables", "flexible_loads", "scenarios")
-NEWER_GROUPS = (  # those of format 2
-    *("storage", "links", "contingencies", "interfaces", "reserve_products", "generator_series"),
-)
+GROUPS = ("generators", "lines", "farms", "scenarios")
+NEWER_GROUPS = ("contingencies", "interfaces", "generator_series")  # those of format 2
 NUMBERS = ("shed_cost", "period_minutes", "spinning_shortfall_cost")
 POINTS = ("cost_curves", "startup_costs")
 
@@ -21,35 +24,62 @@ POINTS = ("cost_curves", "startup_costs")
 _POSITIONS = {
     **dict.fromkeys(("bus", "from_bus", "to_bus", "load_bus"), "buses"),
     **dict.fromkeys(("line", "member_line"), "lines"),
-    **dict.fromkeys(("generator", "offer_generator"), "generators"),
+    "generator": "generators",
     "member_interface": "interfaces",
-    "offer_product": "reserve_products",
 }
-_KINDS = (
-    dict.fromkeys(_POSITIONS, "i")
-    | dict.fromkeys(("must_run", "cyclic", "is_up"), "b")
-    | {"carrier": "O"}
-)
+_KINDS = dict.fromkeys(_POSITIONS, "i") | {"must_run": "b", "carrier": "O"}
 _WORDS = {"i": "whole numbers", "b": "booleans", "fi": "numbers", "O": "text"}
 
 
-def has_newer_part(case: Case) -> bool:
-    """Whether a table of the case holds what a reader of format 1 would pass over."""
+class Expected(NamedTuple):
+    path: str
+    array: Any
+    shape: tuple[int, ...]
+    kinds: str  # NumPy's
+    home: str = ""  # the part in which it holds positions
+    since: int = 1  # the first format that has it; 0 if it says nothing, and need not be stored
+
+
+def format_of_parts(case: Case) -> int:
+    """The oldest format whose readers would pass over none of the case's tables and columns."""
     is_free = bool(case.generators.free_initial_output.any())
-    return is_free or any(len(getattr(case, group)) for group in NEWER_GROUPS)
+    return max(1 + is_free, *(each.since for each in expected_arrays(case)))
 
 
-def expected_arrays(case: Case) -> Iterator[tuple[str, object, tuple[int, ...], str]]:
-    """Each array's path, its value, the shape that it should have, and its NumPy kinds."""
+def expected_arrays(case: Case) -> Iterator[Expected]:
     periods = len(case.load)
-    yield "load", case.load, (periods, len(case.buses)), "fi"
-    yield "pinned", case.pinned, (periods, len(case.generators)), "i"
-    yield "spinning_requirement", case.spinning_requirement, (periods,), "fi"
+    yield Expected("load", case.load, (periods, len(case.buses)), "fi")
+    yield Expected("pinned", case.pinned, (periods, len(case.generators)), "i")
+    yield Expected("spinning_requirement", case.spinning_requirement, (periods,), "fi")
+    for table, out in case.outages.items():
+        yield Expected(f"outages.{table}", out, (periods, len(case.part(table))), "b", since=3)
     for group in (*GROUPS, *NEWER_GROUPS):
         items = getattr(case, group)
         for column in (field.name for field in fields(items) if field.name != "name"):
-            shape, kinds = _shape(case, group, column), _KINDS.get(column, "fi")
-            yield f"{group}.{column}", getattr(items, column), shape, kinds
+            values, shape = getattr(items, column), _shape(case, group, column)
+            since = 2 * bool(len(items)) if group in NEWER_GROUPS else 1
+            if group == "lines" and len(shape) == 2:
+                since = 3
+            kinds, home = _KINDS.get(column, "fi"), _POSITIONS.get(column, "")
+            since *= not is_unused(column, values, group)
+            yield Expected(f"{group}.{column}", values, shape, kinds, home, since)
+    for kind in case.all_kinds:
+        yield from _of_kind(kind, case.part(kind.name), periods)
+
+
+def _of_kind(kind: Declaration, rows: Rows, periods: int) -> Iterator[Expected]:
+    for column, array in kind.arrays.items():
+        values: Any = getattr(rows, column, None)
+        length = np.size(getattr(rows, array.like, ()))
+        varies = np.ndim(values) == 2 if array.by_period is None else array.by_period
+        since = max(array.since, kind.table.since)
+        if varies and kind.series and array.by_period is None:
+            since = max(since, kind.series.since)
+        # Format 1 stores its parts even where they are empty, and format 2 their members.
+        is_empty = not len(rows) * (array.since < 3 or length) and since > 1
+        since *= not (is_empty or array.is_unused(values))
+        shape = (periods, length) if varies else (length,)
+        yield Expected(f"{kind.name}.{column}", values, shape, array.kinds, array.home, since)
 
 
 def _shape(case: Case, group: str, column: str) -> tuple[int, ...]:
@@ -63,16 +93,10 @@ def _shape(case: Case, group: str, column: str) -> tuple[int, ...]:
             return (np.size(case.scenarios.load_bus),)
         case "interfaces", _ if column.startswith("member_"):
             return (np.size(case.interfaces.member_line),)
-        case "reserve_products", _ if column.startswith("offer_"):
-            return (np.size(case.reserve_products.offer_generator),)
-        case (
-            ("renewables" | "flexible_loads", "minimum" | "maximum" | "price")
-            | ("generator_series", "p_min" | "p_max" | "energy_cost")
-            | ("generator_series", "startup_ramp" | "shutdown_ramp")
-            | ("generator_series", "deploy_up_cost" | "deploy_down_cost")
-            | (_, "inflow" | "requirement")
-        ):
+        case "generator_series", _ if column != "generator":
             return periods, count
+        case "lines", "capacity" | "emergency_capacity":
+            return (periods, count)[np.ndim(getattr(case.lines, column)) != 2 :]
     return (count,)
 
 
@@ -84,20 +108,22 @@ def structural_faults(case: Case) -> Iterator[str]:
     for name in NUMBERS:
         if not isinstance(getattr(case, name), Real):
             yield f"{name} must be a number."
-    for path, array, shape, kinds in expected_arrays(case):
-        home = _POSITIONS.get(path.rpartition(".")[2])
+    if strangers := case.outages.keys() - set(CAN_BE_OUT):
+        yield f"outages has {min(strangers)!r}, but can have only {', '.join(CAN_BE_OUT)}."
+        return
+    for path, array, shape, kinds, home, _ in expected_arrays(case):
         if not isinstance(array, np.ndarray) or array.dtype.kind not in kinds:
             yield f"{path} must be a NumPy array of {_WORDS[kinds]}."
         elif array.shape != shape:
             yield f"{path} has the shape {array.shape}, but the rest of the case needs {shape}."
-        elif home and ((array < 0) | (array >= (size := len(getattr(case, home))))).any():
+        elif home and ((array < 0) | (array >= (size := len(case.part(home))))).any():
             yield f"{path} must hold positions in {home}, from 0 to {size - 1}."
         elif kinds == "O" and not all(isinstance(text, str) for text in array):
             yield f"{path} must hold text."
     if not all(isinstance(label, str) for label in case.timestamps):
         yield "timestamps must be text."
-    for group in ("buses", *GROUPS, *NEWER_GROUPS):
-        names = case.buses if group == "buses" else getattr(getattr(case, group), "name", ())
+    for group in ("buses", *GROUPS, *NEWER_GROUPS, *(kind.name for kind, _ in case.parts())):
+        names = case.buses if group == "buses" else getattr(case.part(group), "name", ())
         if not all(isinstance(name, str) for name in names):
             yield f"the names of the {group} must be text."
         elif group in ("buses", "scenarios") and len(set(names)) < len(names):

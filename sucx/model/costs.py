@@ -29,46 +29,25 @@ def commitment_costs(case: Case, on: Bools) -> dict[str, float]:
 
 def dispatch_costs(case: Case, schedule: Schedule, limits: Limits) -> dict[str, float]:
     """An optional part is listed if the case has it."""
-    units, stores, products = case.generators, case.storage, case.reserve_products
+    units = case.generators
     curves = sum(
         np.interp(schedule.output[schedule.on[:, unit], unit], *curve.T).sum()
         for unit, curve in case.cost_curves.items()
     )
     hourly = {
-        "energy": np.sum(case.by_period("energy_cost") * schedule.output) + curves,
+        "energy": np.sum(case.price("energy_cost") * schedule.output) + curves,
         "reserve_up": units.reserve_up_cost * schedule.reserve_up,
         "reserve_down": units.reserve_down_cost * schedule.reserve_down,
     }
-    if len(case.renewables):
-        hourly["renewables"] = case.renewables.price * schedule.renewables
-    if len(case.flexible_loads):
-        hourly["flexible_loads"] = -case.flexible_loads.price * schedule.flexible_loads
-    if len(stores):
-        hourly["storage"] = (
-            stores.charge_cost * schedule.charge + stores.discharge_cost * schedule.discharge
-        )
-    if stores.has_final_price.any():
-        lack = stores.final_energy_target - schedule.energy[-1]
-        final = stores.final_energy_value * lack + stores.final_shortfall_cost * lack.clip(min=0)
-        hourly["final_energy"] = final / case.period_hours
-    if len(case.links):
-        hourly["links"] = case.links.price * schedule.links
     if np.isfinite(limits.overload_cost).any():
         hourly["overload"] = limits.soft_cost * limits.overloads(schedule.flows)
-    if np.isfinite(case.spinning_shortfall_cost):
-        shortfall = np.maximum(case.spinning_requirement - schedule.spinning.sum(axis=1), 0)
-        hourly["spinning_shortfall"] = case.spinning_shortfall_cost * shortfall
-    if len(products):
-        hourly["reserve_products"] = products.offer_price * schedule.products
-    if (is_soft := np.isfinite(products.shortfall_cost)).any():
-        held = schedule.products @ np.equal.outer(products.offer_product, np.flatnonzero(is_soft))
-        shortfall = np.maximum(products.requirement[:, is_soft] - held, 0)
-        hourly["product_shortfall"] = products.shortfall_cost[is_soft] * shortfall
     if case.is_redispatched:
         hourly["shed"] = case.shed_price * schedule.shed
         if np.isfinite(case.surplus_cost):
             hourly["surplus"] = case.surplus_cost * schedule.surplus
-    return {part: float(case.period_hours * np.sum(cost)) for part, cost in hourly.items()}
+    parts = {part: float(case.period_hours * np.sum(cost)) for part, cost in hourly.items()}
+    of_units = {part: parts.pop(part) for part in ("energy", "reserve_up", "reserve_down")}
+    return of_units | case.statement.cost_parts(vars(schedule)) | parts
 
 
 def startup_step(steps: Floats, hours_off: Floats) -> Floats:

@@ -1,56 +1,66 @@
-"""A dispatch: all of a case's equipment over the horizon.
+"""A dispatch: the units, the farms and every kind, over the horizon.
 
 The day-ahead plan is one, and under redispatch so is each scenario.
 """
 
-import numpy as np
+from typing import Any
 
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats
-from sucx.model.equipment.base import Equipment, joined
-from sucx.model.equipment.generators import Generation
-from sucx.model.equipment.links import add_links
-from sucx.model.equipment.offers import add_flexible_loads, add_renewables, add_wind
-from sucx.model.equipment.storage import add_storage
+from sucx.common.linear import Linear
+from sucx.kinds.statement import COMMITMENT
 from sucx.model.network.grid import Network
 from sucx.model.program import Program
-from sucx.model.schedule import Schedule
+from sucx.model.schedule import OF_UNITS, Schedule
+from sucx.model.stated import Stated
+from sucx.model.units.commitment import Commitment
 from sucx.model.units.operation import Operation
-
-_OPTIONAL = {
-    "renewables": add_renewables,
-    "flexible_loads": add_flexible_loads,
-    "storage": add_storage,
-    "links": add_links,
-}
-_OF_UNITS = ("output", "reserve_up", "reserve_down", "spinning")
 
 
 class Dispatch:
-    """Its owner makes the injections obey the network, and pays the cost."""
+    """Its owner adds the load, makes the injections obey the network, and pays the cost."""
+
+    is_a_scenario = False
 
     def __init__(
-        self, program: Program, case: Case, network: Network, operation: Operation, load: Equipment
+        self,
+        program: Program,
+        case: Case,
+        network: Network,
+        commitment: Commitment,
+        operation: Operation,
     ) -> None:
-        self._network, self._offering = network, case.reserve_products.offer_generator
-        generation = Generation(program, case, network, operation)
-        wind = add_wind(program, case, network)
-        others = [
-            add(program, case, network)
-            for part, add in _OPTIONAL.items()
-            if len(getattr(case, part))
-        ]
-        whole = joined(generation.equipment, wind, *others, load)
-        self.injections, self.cost, self.values = whole.injections, whole.cost, whole.values
-        self.shortfall, self.carrying_rows = generation.shortfall, whole.carrying_rows
+        self._case, self._network, units = case, network, case.generators
+        wind = program.columns((case.periods, len(case.farms)), upper=case.farms.capacity)
+        own = {name: getattr(operation, name) for name in (*OF_UNITS, "products")} | {"wind": wind}
+        given = own | {name: getattr(commitment, name) for name in COMMITMENT}
+        self.stated = stated = Stated(program, case.statement, given, self.is_a_scenario)
+
+        self.values: dict[str, Linear] = own | stated.values  # by field of `Schedule`
+        self.injections = sum(  # [period, bus]
+            stated.injections,
+            operation.output @ network.at(units.bus) + wind @ network.at(case.farms.bus),
+        )
+        hourly = (
+            case.price("energy_cost") * operation.output
+            + units.reserve_up_cost * operation.reserve_up
+            + units.reserve_down_cost * operation.reserve_down
+            + operation.curve_cost
+        )
+        self.cost = case.period_hours * hourly.sum() + stated.cost  # [period], in $
 
     def schedule(self, on: Bools, values: Floats) -> Schedule:
         """The schedule in a solution that is within its bounds, and whose commitment is whole."""
-        found = dict.fromkeys(("renewables", "flexible_loads"), np.zeros((len(on), 0)))
-        found |= {name: part.value(values) + 0.0 for name, part in self.values.items()}  # no -0.0
-        for name in _OF_UNITS:
+        found = {name: part.value(values) + 0.0 for name, part in self.values.items()}  # no -0.0
+        for name in OF_UNITS:
             found[name] *= on
-        found["products"] *= on[:, self._offering]
-        if "charge" in found:
-            found["both_ways"] = np.minimum(found["charge"], found["discharge"])
-        return Schedule(on=on, flows=self._network.flows(self.injections.value(values)), **found)
+        found["products"] *= on[:, self._case.reserve_products.offer_generator]
+        return finished(self._case, on, found, self._network.flows(self.injections.value(values)))
+
+
+def finished(case: Case, on: Bools, values: dict[str, Any], flows: Floats) -> Schedule:
+    """With the fields that the kinds derive from these."""
+    values = values | {"on": on, "flows": flows}
+    for kind, _ in case.parts():
+        values |= kind.finish(case, values)
+    return Schedule(**values)

@@ -6,8 +6,8 @@ from scipy import sparse
 
 from sucx.backends.base import Solver
 from sucx.common.arrays import Bools, Floats, Ints
+from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
-from sucx.model.linear import Linear
 
 _BOUNDLESS = 1e12  # in place of infinity, which a coefficient of 0 would make no number
 

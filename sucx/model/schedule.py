@@ -1,42 +1,38 @@
 """What is decided: a commitment, and a dispatch of it."""
 
-from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
 
 from sucx.common.arrays import Bools, Floats
+from sucx.common.record import Record
+from sucx.kinds import BUILT_IN
+
+OF_UNITS = ("output", "reserve_up", "reserve_down", "spinning")
+FIELDS = (
+    *("on", *OF_UNITS, "wind", "flows", "shed", "surplus"),
+    *(field for kind in BUILT_IN for field in kind.fields),
+)
 
 
-def _unused() -> Floats:
-    return np.zeros((0, 0))
+class Schedule(Record):
+    """In MW. Beside these it has the `fields` of every kind, each [period, row].
 
-
-@dataclass(frozen=True, eq=False)
-class Schedule:
-    """In MW. Starts, stops, overloads and shortfalls follow from these values.
-
-    Under redispatch it is one scenario's dispatch, or the mean of them all.
+    Starts, stops, overloads and shortfalls follow from them. Under redispatch it is one scenario's
+    dispatch, or the mean of them all.
     """
 
-    on: Bools  # [period, unit]
-    output: Floats  # [period, unit]
-    reserve_up: Floats  # [period, unit]
-    reserve_down: Floats  # [period, unit]
-    spinning: Floats  # [period, unit]
+    on: Bools  # [period, unit], like the next four
+    output: Floats
+    reserve_up: Floats
+    reserve_down: Floats
+    spinning: Floats
     wind: Floats  # [period, farm]
-    renewables: Floats  # [period, renewable]
-    flexible_loads: Floats  # [period, flexible load]
     flows: Floats  # [period, line]
-    charge: Floats = field(default_factory=_unused)  # [period, store]
-    discharge: Floats = field(default_factory=_unused)  # [period, store]
-    energy: Floats = field(default_factory=_unused)  # [period, store]; MWh at the period's end
-    both_ways: Floats = field(default_factory=_unused)  # [period, store]; the lesser of the two
-    links: Floats = field(default_factory=_unused)  # [period, link]; what it takes in
-    products: Floats = field(default_factory=_unused)  # [period, reserve offer]
-    shed: Floats = field(default_factory=_unused)  # [period, bus]; only under redispatch
-    surplus: Floats = field(default_factory=_unused)  # [period, bus]; only under redispatch
+    shed: Floats  # [period, bus]; only under redispatch, like the next
+    surplus: Floats
 
-    def __post_init__(self) -> None:
-        for part in fields(self):
-            if not len(getattr(self, part.name)):
-                object.__setattr__(self, part.name, np.zeros((len(self.on), 0)))
+    @classmethod
+    def _completed(cls, values: dict[str, Any]) -> dict[str, Any]:
+        none = np.zeros((len(values["on"]), 0))
+        return dict.fromkeys(FIELDS, none) | {k: each for k, each in values.items() if len(each)}

@@ -31,8 +31,6 @@ _TITLES = {
     "differences": "Where the commitments differ",
     "subsets": "Where the subsets' commitments differ from the final one",
     "dispatch": "Dispatch",
-    "storage": "Storage",
-    "links": "Links",
     "wind": "Wind",
     "costs": "Cost distribution",
     "tested": "Cost distribution",
@@ -60,7 +58,7 @@ _CAPTIONS = {
 }
 _MEAN = "The mean over the scenarios, each of which is dispatched anew."
 _UNDER_REDISPATCH = {
-    **dict.fromkeys(("dispatch", "storage", "links"), _MEAN),
+    "dispatch": _MEAN,
     "commitment": "The commitment holds in every scenario. The shade is the mean output.",
     "wind": "The wind that is available in the scenarios, and how much of it is used.",
     "prices": f"{_PRICES} The mean over the scenarios.",
@@ -85,8 +83,12 @@ def run_charts(run: Run) -> list[Chart]:
     if case is None or schedule is None:
         return _charts({"commitment": _NO_SCHEDULE} | _progress([run]))
     drawings: dict[str, Drawing] = {"dispatch": partial(dispatch.dispatch, case, schedule)}
-    if len(case.storage):
-        drawings["storage"] = partial(equipment.storage, case, schedule)
+    titles, captions = {}, dict(_UNDER_REDISPATCH)
+    for kind, rows in case.parts():
+        if panels := kind.panels(rows, case, schedule):
+            name = kind.name if kind.name not in _TITLES else f"{kind.name}-kind"
+            drawings[name] = partial(equipment.of_kind, case, panels, kind.legend(rows, case))
+            titles[name], captions[name] = kind.title, _MEAN
     if run.prices is None:
         drawings["prices"] = run.missing.get("prices", "The prices have not been computed.")
     else:
@@ -98,12 +100,10 @@ def run_charts(run: Run) -> list[Chart]:
     if not case.is_deterministic:
         drawings["costs"] = _costs([run])
     drawings |= _network(run, case)
-    if len(case.links):
-        drawings["links"] = partial(equipment.links, case, schedule)
     drawings |= _progress([run])
     if run.subsets:
         drawings["subsets"] = _subsets(run)
-    return _charts(drawings, _UNDER_REDISPATCH if case.is_redispatched else {})
+    return _charts(drawings, captions if case.is_redispatched else {}, titles)
 
 
 def comparison_charts(runs: Sequence[Run]) -> list[Chart]:
@@ -138,9 +138,18 @@ def study_charts(study: StudyResult) -> list[Chart]:
     return charts
 
 
-def _charts(drawings: Mapping[str, Drawing], captions: Mapping[str, str] = {}) -> list[Chart]:
+def _charts(
+    drawings: Mapping[str, Drawing],
+    captions: Mapping[str, str] = {},
+    titles: Mapping[str, str] = {},
+) -> list[Chart]:
     return [
-        Chart(name, _TITLES[name], drawing, captions.get(name, _CAPTIONS.get(name, "")))
+        Chart(
+            name,
+            titles.get(name) or _TITLES[name],
+            drawing,
+            captions.get(name, _CAPTIONS.get(name, "")),
+        )
         for name, drawing in drawings.items()
     ]
 

@@ -4,26 +4,28 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
+from sucx.kinds.declaration import Supply
 from sucx.model.schedule import Schedule
 
 UNITS = "units"  # this and the other kinds stand in for a carrier that is not given
-STORAGE = "storage"
 
 
 @dataclass(frozen=True, eq=False)
 class Sources:
-    """All that can feed in: units, farms, renewables and stores, in that order."""
+    """All that can feed in: units, farms, and then the kinds."""
 
     name: list[str]
     kind: np.ndarray  # [source]
     carrier: np.ndarray  # [source]
     co2: Floats  # [source], t/MWh
-    power: Floats  # [period, source]; a store's is negative while it charges
+    power: Floats  # [period, source]; negative where it takes more than it gives
+    given: Floats  # [period, source]
     unused: Floats  # [period, source]: wind and sun that were there, and are not taken
 
     def by_carrier(self, values: Floats) -> dict[str, Floats]:
@@ -35,23 +37,32 @@ class Sources:
 
 
 def sources(case: Case, schedule: Schedule) -> Sources:
-    parts = case.generators, case.farms, case.renewables, case.storage
-    kind = np.repeat(
-        np.array([UNITS, "wind", "renewables", STORAGE], object), list(map(len, parts))
-    )
-    names = [name for part in parts for name in part.name]
-    carrier = np.concatenate([part.carrier for part in parts])
-    stored = schedule.discharge - schedule.charge
     # Under `reserves` the scheduled wind is a plan, and what is spilled shows only in real time.
     wind = case.mean_scenario().scenarios.wind[0] if case.is_redispatched else schedule.wind
-    unused = wind - schedule.wind, case.renewables.maximum - schedule.renewables
+    output, units, farms = schedule.output, case.generators, case.farms
+    found: list[tuple[str, Any, Supply]] = [
+        (UNITS, units, Supply(units.name, output, output, 0 * output)),
+        ("wind", farms, Supply(farms.name, schedule.wind, schedule.wind, wind - schedule.wind)),
+    ]
+    for each, rows in case.parts():
+        if supply := each.supply(rows, schedule):
+            found.append((each.name, None if each in case.kinds else rows, supply))
+
+    def column(name: str, default: Any) -> np.ndarray:
+        return np.concatenate(
+            [getattr(rows, name, [default] * len(s.name)) for _, rows, s in found]
+        )
+
+    kind = np.array([name for name, _, supply in found for _ in supply.name], dtype=object)
+    names, power, given, unused = zip(*(supply for _, _, supply in found), strict=True)
     return Sources(
-        name=_distinct(names, kind),
+        name=_distinct([name for own in names for name in own], kind),
         kind=kind,
-        carrier=np.where(carrier == "", kind, carrier),
-        co2=np.concatenate([getattr(part, "co2", np.zeros(len(part))) for part in parts]),
-        power=np.hstack([schedule.output, schedule.wind, schedule.renewables, stored]),
-        unused=np.hstack([0 * schedule.output, *unused, 0 * stored]),
+        carrier=np.where((carrier := column("carrier", "")) == "", kind, carrier),
+        co2=column("co2", 0.0),
+        power=np.hstack(power),
+        given=np.hstack(given),
+        unused=np.hstack(unused),
     )
 
 

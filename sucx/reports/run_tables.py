@@ -99,8 +99,8 @@ def comparison_tables(runs: Sequence[Run]) -> list[Table]:
 def system_tables(run: Run) -> list[Table]:
     if run.case is None or run.schedule is None:
         return []
-    makers = system.energy_table, system.storage_table, system.products_table
-    return [table for make in makers if (table := make(run.case, run.schedule))]
+    energy = system.energy_table(run.case, run.schedule)
+    return [*filter(None, [energy]), *system.kind_tables(run.case, run.schedule)]
 
 
 def _header(runs: Sequence[Run]) -> list[str]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from sucx.case.case import Case
@@ -10,7 +12,8 @@ from sucx.reports import calendar, energy, words
 from sucx.reports.table import Table
 
 _DROPPED = "Dropped: "  # how an import lists each loss, at the end of the description
-_MOST_STORES = 12
+_MOST_LISTED = 12
+_OF_THE_MEAN = "The figures are those of the mean over the scenarios."
 _PLAN_ONLY = "This is the plan of the day before. Wind farms spill only in real time."
 
 
@@ -24,10 +27,10 @@ def dropped(case: Case) -> list[str]:
 
 
 def system_table(case: Case) -> Table:
-    def rated(count: int, power: float, energy: str = "") -> str:
-        return f"{count:,}, with {power:,.0f} MW{energy}" if count else ""
+    def rated(count: int, power: float) -> str:
+        return f"{count:,}, with {power:,.0f} MW" if count else ""
 
-    stores, minutes = case.storage, case.period_minutes
+    minutes = case.period_minutes
     length = f"{minutes:g} min" if minutes % 60 else f"{minutes / 60:g} h"
     operation = "dispatched anew" if case.is_redispatched else "balanced with reserves"
     figures = {
@@ -37,17 +40,13 @@ def system_table(case: Case) -> Table:
         "Peak load": f"{energy.load(case).sum(axis=1).max():,.0f} MW",
         "Units": rated(len(case.generators), case.by_period("p_max").max(axis=0).sum()),
         "Wind farms": rated(len(case.farms), case.farms.capacity.sum()),
-        "Renewables": rated(len(case.renewables), case.renewables.maximum.max(axis=0).sum()),
-        "Storage": rated(
-            len(stores), stores.discharge_max.sum(), f" and {stores.energy_max.sum():,.0f} MWh"
-        ),
-        "Flexible loads": len(case.flexible_loads),
+        **{kind.title: kind.size(rows) for kind, rows in case.parts()},
         "Buses": len(case.buses),
         "Lines": len(case.lines),
-        "Links": len(case.links),
         "Contingencies": len(case.contingencies),
         "Interfaces": len(case.interfaces),
-        "Reserve products": len(case.reserve_products),
+        "Planned outages": sum(int(out.any(axis=0).sum()) for out in case.outages.values()),
+        "Price of CO₂": case.co2_price and f"{case.co2_price:,.6g} $/t",
     }
     rows = [
         [name, figure if isinstance(figure, str) else f"{figure:,}"]
@@ -59,9 +58,7 @@ def system_table(case: Case) -> Table:
 
 def energy_table(case: Case, schedule: Schedule) -> Table | None:
     found, hours = energy.sources(case, schedule), case.period_hours
-    made = hours * np.maximum(found.power, 0).sum(axis=0)
-    # In a mean over scenarios a store both charges and discharges, so its net output is less.
-    made[found.kind == energy.STORAGE] = hours * schedule.discharge.sum(axis=0)
+    made = hours * found.given.sum(axis=0)
     is_plan = not (case.is_redispatched or case.is_deterministic)
     amounts = {
         "MWh": made,
@@ -85,33 +82,19 @@ def energy_table(case: Case, schedule: Schedule) -> Table | None:
     return Table(title, ["Carrier", "Share", *amounts], rows, notes=notes)
 
 
-def storage_table(case: Case, schedule: Schedule) -> Table | None:
-    stores, hours = case.storage, case.period_hours
-    taken, given = hours * schedule.charge.sum(axis=0), hours * schedule.discharge.sum(axis=0)
-    columns = stores.energy_max, taken, hours * stores.inflow.sum(axis=0), given
-    rows = [
-        [stores.name[store], *(words.count(column[store]) for column in columns)]
-        for store in np.argsort(-given, kind="stable")[:_MOST_STORES]
-    ]
-    header = ["Name", "Size", "Charged", "Inflow", "Output"]
-    notes = words.and_more(len(stores) - len(rows))
-    return Table("Storage [MWh]", header, rows, notes=notes) if rows else None
+def kind_tables(case: Case, schedule: Schedule) -> Iterator[Table]:
+    for kind, own in case.parts():
+        if found := kind.listing(own, case, schedule):
+            rows = [
+                [_cell(cell, found.digits) for cell in row] for row in found.rows[:_MOST_LISTED]
+            ]
+            left = sum(isinstance(cell, str) for cell in found.rows[0])
+            notes = [_OF_THE_MEAN] * case.is_redispatched
+            notes += words.and_more(len(found.rows) - len(rows))
+            yield Table(found.title, list(found.header), rows, left, notes)
 
 
-def products_table(case: Case, schedule: Schedule) -> Table | None:
-    products = case.reserve_products
-    held = schedule.products @ np.equal.outer(products.offer_product, np.arange(len(products)))
-    short = np.maximum(products.requirement - held, 0)
-    rows = [
-        [name, "up" if is_up else "down", f"{required:,.1f}", f"{lacking:,.1f}"]
-        for name, is_up, required, lacking in zip(
-            products.name,
-            products.is_up,
-            products.requirement.max(axis=0),
-            short.max(axis=0),
-            strict=True,
-        )
-    ]
-    header = ["Product", "Direction", "Most required", "Worst shortfall"]
-    notes = ["The shortfall is that of the mean over the scenarios."] * case.is_redispatched
-    return Table("Reserve products [MW]", header, rows, 2, notes) if rows else None
+def _cell(value: str | float, digits: int) -> str:
+    if isinstance(value, str):
+        return value
+    return f"{value:z,.{digits}f}" if np.isfinite(value) else words.NOTHING

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.case.parts import Farms, Offers
+from sucx.case.parts import Farms
 from sucx.common.arrays import Floats, Ints
 from sucx.errors import InputError
 from sucx.scenarios.generate import checked_generator, equally_likely, generate_scenarios
@@ -100,7 +100,7 @@ def _warn_if_shedding_is_cheap(case: Case) -> None:
 def with_renewables_as_farms(case: Case, past: History) -> Case:
     offers = case.renewables
     is_moved = np.array([name in past.names for name in offers.name], dtype=bool)
-    moved = _chosen(offers, np.flatnonzero(is_moved))
+    moved = offers.chosen(np.flatnonzero(is_moved))
     capacity = np.array([past.capacity[past.names.index(name)] for name in moved.name])
     for position, name in enumerate(moved.name):
         if moved.minimum[:, position].any() or moved.price[:, position].any():
@@ -119,16 +119,4 @@ def with_renewables_as_farms(case: Case, past: History) -> Case:
         capacity=np.append(case.farms.capacity, np.maximum(capacity, moved.maximum.max(axis=0))),
         carrier=np.append(case.farms.carrier, moved.carrier),
     )
-    return replace(case, farms=farms, renewables=_chosen(offers, np.flatnonzero(~is_moved)))
-
-
-def _chosen(offers: Offers, positions: Ints) -> Offers:
-    return Offers(
-        name=tuple(offers.name[position] for position in positions),
-        bus=offers.bus[positions],
-        minimum=offers.minimum[:, positions],
-        maximum=offers.maximum[:, positions],
-        price=offers.price[:, positions],
-        carrier=offers.carrier[positions],
-        co2=offers.co2[positions],
-    )
+    return replace(case, farms=farms, renewables=offers.chosen(np.flatnonzero(~is_moved)))

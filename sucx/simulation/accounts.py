@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from sucx.case.case import Case
+from sucx.kinds import products
 from sucx.model.costs import commitment_costs, dispatch_costs
 from sucx.model.network.grid import Network
 from sucx.model.schedule import Schedule
@@ -25,11 +26,9 @@ def costs_of(case: Case, dispatch: Schedule) -> dict[str, float]:
 
 
 def figures_of(case: Case, dispatch: Schedule, costs: dict[str, float]) -> dict[str, float]:
-    units, plants, products = case.generators, case.renewables, case.reserve_products
-    held = dispatch.products @ np.equal.outer(products.offer_product, np.arange(len(products)))
-    lacking = np.column_stack(
-        [case.spinning_requirement - dispatch.spinning.sum(axis=1), products.requirement - held]
-    )
+    units, plants = case.generators, case.renewables
+    short = products.required(case) - products.held(case.reserve_products, dispatch)
+    lacking = np.column_stack([case.spinning_requirement - dispatch.spinning.sum(axis=1), short])
     by_period = {
         "unserved_energy": dispatch.shed,
         "curtailed_energy": plants.maximum - dispatch.renewables,

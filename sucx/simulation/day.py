@@ -123,7 +123,12 @@ class Operator:
         costs, none = costs_of(today, dispatch), np.zeros((length, 0))
         return plan, Settled(
             dispatch=replace(
-                dispatch, reserve_up=none, reserve_down=none, spinning=none, products=none
+                dispatch,
+                reserve_up=none,
+                reserve_down=none,
+                spinning=none,
+                products=none,
+                store_products=none,
             ),
             figures=figures_of(today, dispatch, costs),
             costs=costs,

@@ -117,6 +117,8 @@ def _solve(case: Case, stop: Stop) -> tuple[Floats, Floats, Floats] | None:
             energy, discharge = (
                 dispatch.values[name].value(solution.values) for name in ("energy", "discharge")
             )
-            value = -solution.row_duals[dispatch.carrying_rows].reshape(energy.shape)
+            balance = dispatch.stated.written("storage", "energy balance")
+            assert balance is not None
+            value = -solution.row_duals[balance.rows]
             return energy, discharge, value
     return None

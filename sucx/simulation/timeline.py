@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.case.parts import Farms, Offers, Scenarios
+from sucx.case.parts import Farms, Scenarios
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
+from sucx.kinds.rows import Rows
 from sucx.scenarios.history import History
 from sucx.scenarios.series import forecast_of
 from sucx.simulation.calendar import Calendar
@@ -123,7 +124,7 @@ def blank_scenarios(periods: int, count: int) -> Scenarios:
 def _without_scenarios(case: Case) -> Case:
     plants, farms = case.renewables, case.farms
     zeros = np.zeros((case.periods, len(farms)))
-    renewables = Offers(
+    renewables = Rows(
         name=plants.name + farms.name,
         bus=np.append(plants.bus, farms.bus),
         minimum=np.hstack([plants.minimum, zeros]),

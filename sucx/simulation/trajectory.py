@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.case.parts import ReserveProducts
 from sucx.errors import VerificationError
+from sucx.kinds.rows import Rows
 from sucx.model.schedule import Schedule
 from sucx.simulation.accounts import costs_of
 from sucx.simulation.day import Settled
@@ -37,7 +37,7 @@ def check_trajectory(timeline: Timeline, first: int, days: Sequence[Settled]) ->
     """
     calendar = timeline.calendar
     case = _physical(timeline.actual, calendar.periods(range(first, first + len(days))))
-    dispatch = Schedule(**stitched(days, (field.name for field in fields(Schedule))))
+    dispatch = Schedule(**stitched(days, vars(days[0].dispatch)))
     none = np.broadcast_to(0.0, dispatch.output.shape)
     dispatch = replace(dispatch, reserve_up=none, reserve_down=none, spinning=none)
     verifier = Verifier(case)
@@ -72,7 +72,7 @@ def _physical(actual: Case, periods: slice) -> Case:
     case, stores = without_final_prices(actual.during(periods)), actual.storage
     case = replace(
         case,
-        reserve_products=ReserveProducts.none(case.periods),
+        reserve_products=Rows(),
         spinning_requirement=np.zeros(case.periods),
         spinning_shortfall_cost=np.inf,
         storage=replace(

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.case.parts import FINAL_TERMS
 from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop
 from sucx.errors import InputError
+from sucx.kinds.storage import FINAL_TERMS
 from sucx.simulation.guide import Guide, find_guide
 from sucx.simulation.rules import PERFECT, Rules
 from sucx.simulation.timeline import Timeline

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from sucx.case.case import FREE, REDISPATCH, Case
-from sucx.case.parts import ReserveProducts
 from sucx.common.arrays import Bools, Floats
 from sucx.simulation.timeline import blank_scenarios
 
@@ -17,10 +16,11 @@ def with_margin(case: Case, margin: Floats, shortfall_cost: float) -> Case:
     if not margin.any():
         return case
     old, units = case.reserve_products, np.arange(len(case.generators))
-    products = ReserveProducts(
+    products = old.replaced(
         name=(*old.name, "margin of the forecast policy"),
         is_up=np.append(old.is_up, True),
         shortfall_cost=np.append(old.shortfall_cost, shortfall_cost),
+        for_forecast_errors=np.append(old.for_forecast_errors, False),
         requirement=np.column_stack([old.requirement, margin]),
         offer_product=np.append(old.offer_product, np.full(len(units), len(old))),
         offer_generator=np.append(old.offer_generator, units),

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from sucx.case.case import FREE, Case
-from sucx.case.parts import FINAL_TERMS
 from sucx.common.arrays import Floats
+from sucx.kinds.storage import FINAL_TERMS
 from sucx.model.schedule import Schedule
 
 _NOISE = 1e-6  # MW

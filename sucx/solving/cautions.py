@@ -7,12 +7,15 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.case.formats import stand_ins
+from sucx.case.formats.unlimited import may_reach_a_limit, reaching
 from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop, Stopped
 from sucx.model.network.grid import Network
+from sucx.model.recourse.redispatch.coupling import CommitmentCoupling
+from sucx.model.recourse.redispatch.matrix import DispatchMatrix
 from sucx.model.schedule import Schedule
 from sucx.runs.records import Incumbent, Outcome
-from sucx.solving.unlimited import may_reach_a_limit, reaching, scenario_schedules
+from sucx.solving.redispatch import TASK_SIZE, Dispatcher
 from sucx.tables.problems import listing
 
 _LEAST_ENERGY = 1e-4  # MWh
@@ -60,7 +63,7 @@ def _limits(
     size = f"{limit:,.0f} MW or MWh that the import put for no limit"
     if not names and case.is_redispatched and may_reach_a_limit(case, mean, limit):
         with suppress(Stopped):
-            for schedule in scenario_schedules(case, network, mean, solver, stop):
+            for schedule in _scenario_schedules(case, network, mean, solver, stop):
                 names += reaching(case, schedule, limit)
         if not names and stop.reason:
             yield f"The run stopped before it was known whether a scenario reaches the {size}."
@@ -69,6 +72,16 @@ def _limits(
             f"The {size} is reached by {listing(map(repr, dict.fromkeys(names)))}. The source's "
             "optimum can be lower, or unbounded. Give a finite capacity there."
         )
+
+
+def _scenario_schedules(
+    case: Case, network: Network, mean: Schedule, solver: str, stop: Stop
+) -> Iterator[Schedule]:
+    dispatcher = Dispatcher(DispatchMatrix(case, network), solver)
+    point, scenarios = CommitmentCoupling(case).of_schedule(mean), np.arange(len(case.scenarios))
+    for start in scenarios[::TASK_SIZE]:
+        stop.check()
+        yield from filter(None, dispatcher.schedules(point, scenarios[start:][:TASK_SIZE], stop))
 
 
 def _balancing(case: Case, best: Incumbent) -> Iterator[str]:

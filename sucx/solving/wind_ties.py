@@ -22,7 +22,7 @@ from sucx.model.schedule import Schedule
 def towards_expected_wind(
     case: Case, network: Network, schedule: Schedule, solver: str
 ) -> Schedule:
-    if case.is_redispatched or len(case.farms) < 2:
+    if case.is_redispatched or len(case.farms) < 2 or np.any(case.statement.mentioned("wind")):
         return schedule
     limits, factors = network.limits, network.ptdf.flows(np.eye(len(case.farms)), case.farms.bus).T
     islands = network.membership[case.farms.bus]  # [farm, island]

@@ -49,6 +49,8 @@ class Field:
     meaning: str
     is_label: bool = False  # it changes no result, so a heading that is only like it is no error
     synonyms: tuple[str, ...] = ()
+    refers: tuple[str, ...] = ()  # the tables that its names come from, or "buses"
+    since: int = 1  # the first version of the format that has it
 
     def matches(self, heading: str) -> bool:
         """Whether a heading such as `P max (MW)` means this field."""
@@ -75,6 +77,7 @@ class TableFormat:
     key: tuple[str, ...]  # the columns that no two rows may share
     series: Field | None = None  # further columns, each headed by the name of a bus or a farm
     required: bool = False
+    since: int = 1  # the first version of the format that has it
 
 
 def is_for_remarks(heading: str) -> bool:

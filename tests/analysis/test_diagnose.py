@@ -6,10 +6,11 @@ import pytest
 
 from sucx.analysis import diagnose
 from sucx.analysis.diagnose import explain_infeasibility
-from sucx.analysis.own_conflicts import store_conflicts, unit_conflicts
 from sucx.case import load_case
 from sucx.case.case import RECOURSES
+from sucx.case.conflicts import unit_conflicts
 from sucx.common.stopping import Stop
+from sucx.kinds.storage import Storage
 from tests.builders import UNIT, make_case
 from tests.paths import SMALL
 from tests.random_cases import SEEDS, Dice, optimum, random_case
@@ -136,8 +137,10 @@ def test_store_conflicts_agree_with_the_reference():
             "inflow": dice.between(0, 5, 3),
         }
         case = make_case([0] * 3, [SPARE], storage=[store])
-        assert bool(store_conflicts(case)) == (solve_reference(case) is None), seed
-        conflicts += len(store_conflicts(case))
+        assert bool(Storage().conflicts(case.storage, case)) == (solve_reference(case) is None), (
+            seed
+        )
+        conflicts += len(Storage().conflicts(case.storage, case))
     assert 10 < conflicts < len(SEEDS) - 10
 
 

@@ -6,7 +6,7 @@ To write them again: python -m tests.case.test_manual
 import re
 from dataclasses import fields
 
-from sucx.case.parts import Farms, Generators, Lines, Offers
+from sucx.case.parts import Farms, Generators, Lines
 from sucx.case.schema import SETTINGS, TABLES
 from sucx.tables import limits
 from sucx.tables.fields import Derived, Kind
@@ -83,7 +83,7 @@ def test_the_manual_is_in_step():
 
 
 def test_the_case_has_an_attribute_for_each_column():
-    kinds = {"generators": Generators, "lines": Lines, "wind_farms": Farms, "renewables": Offers}
+    kinds = {"generators": Generators, "lines": Lines, "wind_farms": Farms}
     for name, kind in kinds.items():
         attributes = {each.name for each in fields(kind)} | vars(kind).keys()
         assert attributes >= {each.name for each in TABLES[name].fields}

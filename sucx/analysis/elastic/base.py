@@ -8,17 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from sucx.analysis.elastic.slacks import Overload, Shortfall, Slack
+from sucx.analysis.elastic.slacks import Missed, Overload, Slack
 from sucx.backends import open_solver
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
+from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
-from sucx.model.equipment.generators import requirements
-from sucx.model.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.network.limit_rows import LimitRows, by_injections
 from sucx.model.program import Program
 from sucx.model.stage import Stage
+from sucx.model.stated import Written
 
 LIMITS_PER_ROUND = 4  # at each moment
 
@@ -31,7 +31,7 @@ class Level:
 
 
 class ElasticModel(ABC):
-    """The own rules of each unit and store stay hard. A slack costs nothing until it is priced."""
+    """The own rules of the equipment stay hard. A slack costs nothing until it is priced."""
 
     stage: Stage
     levels: list[Level]  # each matters only if those before it can do without slack
@@ -70,9 +70,18 @@ class ElasticModel(ABC):
             upper = np.full(len(columns), 0.0 if forbidden else np.inf)
             self.program.solver.set_column_bounds(columns, np.zeros(len(columns)), upper)
 
-    def _shortfall(self, moments: list[str], amount: Linear) -> Slack:
-        is_hard = np.isinf(requirements(self.case)[1])
-        return Shortfall(self.case, self.network, moments, amount * is_hard)
+    def _missed(self, written: Sequence[Written], where: str = "") -> dict[str, list[Slack]]:
+        """The slacks of the rules that are hard in the case itself, by their remedy."""
+        true = dict(zip(self._loose.statement.rules, self.case.statement.rules, strict=True))
+        found: dict[str, list[Slack]] = {}
+        for each in (each for each in written if each.rule.remedy):
+            rule = true[each.rule]
+            moments = [rule.when(moment) + where for moment in range(len(rule.ends))]
+            found.setdefault(rule.remedy, []).extend(
+                Missed(self.case, self.network, moments, side * np.isinf(rule.price), rule, way)
+                for side, way in ((each.below, "short"), (each.above, "over"))
+            )
+        return found
 
     def _overload(self, moments: list[str], amount: Linear, injections: Linear) -> Slack:
         """Also sees to it that the injections come to obey the limits."""
@@ -82,19 +91,22 @@ class ElasticModel(ABC):
         return Overload(self.case, self.network, moments, amount * np.isinf(prices), injections)
 
 
+def without_curves(case: Case) -> Case:
+    """They make no schedule infeasible."""
+    return replace(case, cost_curves={}, startup_costs={}).restated(case.statement)
+
+
 def _loosened(case: Case) -> Case:
     """What is hard becomes soft, at no price."""
 
     def free(price: Floats | float) -> Floats:
         return np.where(np.isinf(price), 0.0, price)
 
-    lines, interfaces, products = case.lines, case.interfaces, case.reserve_products
+    lines, interfaces = case.lines, case.interfaces
     return replace(
         case,
         lines=replace(lines, overload_cost=free(lines.overload_cost)),
         interfaces=replace(interfaces, overload_cost=free(interfaces.overload_cost)),
-        reserve_products=replace(products, shortfall_cost=free(products.shortfall_cost)),
-        spinning_shortfall_cost=float(free(case.spinning_shortfall_cost)),
         surplus_cost=float(free(case.surplus_cost)),
         shed_cost=case.shed_price,
-    )
+    ).restated(case.statement.repriced(lambda rule: free(rule.price)))

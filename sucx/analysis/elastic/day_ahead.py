@@ -11,8 +11,8 @@ from sucx.analysis.elastic.slacks import Shortage, Slack, Surplus
 from sucx.analysis.evaluation import evaluate_schedule
 from sucx.case.case import Case
 from sucx.common.arrays import Floats, Ints
+from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
-from sucx.model.linear import Linear
 from sucx.model.network.flows import Flows
 from sucx.model.recourse.reserves.stage import FirstStage
 from sucx.runs.options import Options
@@ -47,10 +47,9 @@ class ElasticDayAhead(ElasticModel):
                 "Check the load against the units' output limits, ramps, minimum times and "
                 "initial state.",
             ),
-            Level(
-                [self._shortfall(periods, self.stage.dispatch.shortfall)],
-                "Lower the requirement, or allow a shortfall by giving spinning_shortfall_cost"
-                + (", or the product a shortfall_cost." if len(case.reserve_products) else "."),
+            *(
+                Level(slacks, remedy)
+                for remedy, slacks in self._missed(self.stage.dispatch.stated.rules).items()
             ),
             Level(
                 [self._overload(periods, flows.overload, flows.injections)],

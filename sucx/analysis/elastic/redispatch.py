@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 
 from sucx.analysis.elastic.base import ElasticModel, Level
@@ -13,6 +15,7 @@ from sucx.model.network.grid import Network
 from sucx.model.recourse.redispatch.matrix import DispatchMatrix
 from sucx.model.recourse.redispatch.scenario import ScenarioDispatch
 from sucx.model.recourse.redispatch.stage import CommitmentStage
+from sucx.model.stated import write_commitment_rules
 from sucx.pools.inline import InlinePool
 from sucx.solving.redispatch import Redispatch
 
@@ -23,12 +26,15 @@ class ElasticRedispatch(ElasticModel):
     def __init__(self, case: Case, solver: str) -> None:
         super().__init__(case, solver)
         self.stage = CommitmentStage(self.program, self._loose, self.network)
-        self.levels = []
+        written = write_commitment_rules(
+            self.program, case.statement, self.stage.commitment, self._loose.statement
+        )
+        self.levels = [Level(slacks, remedy) for remedy, slacks in self._missed(written).items()]
         self.scenarios = Level(
             [],
             "Every scenario must be dispatched, however unlikely. Make such a limit soft with a "
-            "shed_cost, a surplus_cost, a shortfall cost or an overload_cost, or correct the "
-            "scenario.",
+            "shed_cost, a surplus_cost, a shortfall or violation cost or an overload_cost, or "
+            "correct the scenario.",
             needs_limits=True,
         )
         self._redispatch = Redispatch(DispatchMatrix(case, Network(case)), solver, InlinePool())
@@ -59,6 +65,6 @@ class ElasticRedispatch(ElasticModel):
         return [
             Shortage(case, self.network, moments, shed * (not case.may_shed)),
             Surplus(case, self.network, moments, surplus * np.isinf(case.surplus_cost)),
-            self._shortfall(moments, dispatch.shortfall),
+            *chain(*self._missed(dispatch.stated.rules, f" of scenario {name!r}").values()),
             self._overload(moments, dispatch.overload, dispatch.injections),
         ]

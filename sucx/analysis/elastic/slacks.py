@@ -10,7 +10,8 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
+from sucx.kinds.statement import Rule
 from sucx.model.network.grid import Network
 
 
@@ -22,6 +23,10 @@ class Slack(ABC):
     amount: Linear  # [moment, item]
 
     weight = 1.0
+
+    @property
+    def unit(self) -> str:
+        return "MW"
 
     @abstractmethod
     def sentence(self, moment: int, item: int, amount: str, values: Floats) -> str: ...
@@ -52,15 +57,19 @@ class Surplus(Shortage):
         return f"{self._island(item)} has {amount} more than its load can take"
 
 
-class Shortfall(Slack):
-    """Of the spinning reserve, and then of each reserve product."""
+@dataclass(frozen=True, eq=False)
+class Missed(Slack):
+    """One side of a kind's rule."""
+
+    rule: Rule
+    way: str
+
+    @property
+    def unit(self) -> str:
+        return self.rule.unit
 
     def sentence(self, moment: int, item: int, amount: str, values: Floats) -> str:
-        if item == 0:
-            return f"the spinning reserve is {amount} short"
-        return (
-            f"the reserve product {self.case.reserve_products.name[item - 1]!r} is {amount} short"
-        )
+        return f"{self.rule.items[item]} is {amount} {self.way}"
 
 
 @dataclass(frozen=True, eq=False)

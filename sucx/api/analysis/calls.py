@@ -19,7 +19,7 @@ from sucx.analysis.replication import Sampling, bound_optimality_gap
 from sucx.analysis.risk import check_confidence
 from sucx.analysis.value import NO_VALUE, value_of_information
 from sucx.api.analysis import results
-from sucx.api.analysis.export import EVALUATION_FILES, PRICE_FILES
+from sucx.api.analysis.export import PRICE_FILES, evaluation_files
 from sucx.api.analysis.results import EvaluationResult, Figures, PriceResult, ScenarioNames
 from sucx.api.analysis.subject import Home, PathLike, Source, as_case, as_run, find_subject, is_case
 from sucx.api.progress import show_count
@@ -65,7 +65,7 @@ def evaluate(
     if export:
         results.scenario_positions(case, export)
     if out is not None:
-        EVALUATION_FILES.check(user_path(out))
+        evaluation_files(case).check(user_path(out))
 
     found = evaluate_schedule(case, subject.schedule, chosen, stop)
     figures = found.summary(confidence) | {

@@ -8,28 +8,23 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from sucx.api.result_files import ResultFiles
+from sucx.case.case import Case
 from sucx.common.extensions import is_workbook
 from sucx.tables.csv_writer import write_csv
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-EVALUATION_FILES = ResultFiles(
-    {
-        "scenario_costs.csv": "scenario,probability,feasible,cost",
-        "expected_flows.csv": "period,line,flow",
-        "real_time_limits.csv": "period,kind,name,outage",
-        "real_time_dispatch.csv": "scenario,period,generator,output,deployed_up",
-        "real_time_wind.csv": "scenario,period,farm,available,spilled",
-        "real_time_shed.csv": "scenario,period,bus,shed",
-        "real_time_flows.csv": "scenario,period,line,flow",
-        "real_time_surplus.csv": "scenario,period,bus,surplus",
-        "real_time_renewables.csv": "scenario,period,renewable,output",
-        "real_time_flexible_loads.csv": "scenario,period,load,served",
-        "real_time_storage.csv": "scenario,period,storage,charge",
-        "real_time_links.csv": "scenario,period,link,flow",
-    }
-)
+_EVALUATION = {
+    "scenario_costs.csv": "scenario,probability,feasible,cost",
+    "expected_flows.csv": "period,line,flow",
+    "real_time_limits.csv": "period,kind,name,outage",
+    "real_time_dispatch.csv": "scenario,period,generator,output,deployed_up",
+    "real_time_wind.csv": "scenario,period,farm,available,spilled",
+    "real_time_shed.csv": "scenario,period,bus,shed",
+    "real_time_flows.csv": "scenario,period,line,flow",
+    "real_time_surplus.csv": "scenario,period,bus,surplus",
+}
 PRICE_FILES = ResultFiles(
     {
         "day_ahead_prices.csv": "period,bus,price",
@@ -38,6 +33,15 @@ PRICE_FILES = ResultFiles(
 )
 
 log = logging.getLogger("sucx")
+
+
+def evaluation_files(case: Case) -> ResultFiles:
+    of_kinds = {
+        f"real_time_{kind.name}.csv": f"scenario,period,{kind.label},{kind.values[0].quantity}"
+        for kind in case.all_kinds
+        if kind.values
+    }
+    return ResultFiles(_EVALUATION | of_kinds)
 
 
 def write_tables(

@@ -12,7 +12,7 @@ from sucx.analysis.evaluation import Evaluation
 from sucx.analysis.prices import Prices
 from sucx.analysis.real_time import real_time_operation
 from sucx.api.analysis import summaries
-from sucx.api.analysis.export import EVALUATION_FILES, PRICE_FILES, write_tables
+from sucx.api.analysis.export import PRICE_FILES, evaluation_files, write_tables
 from sucx.api.analysis.subject import PathLike, Subject
 from sucx.api.output import limit_columns
 from sucx.api.wide import by_time, check_table
@@ -109,8 +109,8 @@ class EvaluationResult(Figures):
     def real_time(self, scenarios: ScenarioNames) -> dict[str, DataFrame]:
         """The tables `dispatch`, `wind`, `shed` and `flows` of the named scenarios, in MW.
 
-        Under redispatch also `renewables`, `flexible_loads`, `storage`, `links` and `surplus`,
-        where the case has them.
+        Under redispatch also `surplus` and one for each kind, such as `renewables`, where the case
+        has them.
         """
         case, schedule = self._subject.case, self._subject.schedule
         chosen = scenario_positions(case, scenarios)
@@ -133,16 +133,13 @@ class EvaluationResult(Figures):
         }
         if not case.is_redispatched:
             return tables
-        stored = {name: getattr(found, name) for name in ("charge", "discharge", "energy")}
         adapted = {
-            "renewables": _long(
-                axes | {"renewable": case.renewables.name}, output=found.renewables
-            ),
-            "flexible_loads": _long(
-                axes | {"load": case.flexible_loads.name}, served=found.flexible_loads
-            ),
-            "storage": _long(axes | {"storage": case.storage.name}, **stored),
-            "links": _long(axes | {"link": case.links.name}, flow=found.links),
+            kind.name: _long(
+                axes | {kind.label: rows.name},
+                **{value.quantity: found.kinds[value.field] for value in kind.values},
+            )
+            for kind, rows in case.parts()
+            if kind.values
         }
         if np.isfinite(case.surplus_cost):
             adapted["surplus"] = _long(axes | {"bus": case.buses}, surplus=found.surplus)
@@ -156,7 +153,7 @@ class EvaluationResult(Figures):
         if len(self._subject.case.lines):
             tables["expected_flows.csv"] = self.expected_flows
             tables["real_time_limits.csv"] = self.binding_limits
-        write_tables(user_path(folder), tables, EVALUATION_FILES, self._figures)
+        write_tables(user_path(folder), tables, evaluation_files(self._subject.case), self._figures)
 
 
 class PriceResult(Figures):

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sucx.api.output import TABLES
+from sucx.api.output import value_tables
 from sucx.api.result_files import SUMMARY
 from sucx.case import Case
 from sucx.common.arrays import Floats
@@ -23,7 +23,6 @@ from sucx.tables.periods import read_horizon
 from sucx.tables.problems import Findings, refuse, suggestion
 from sucx.tables.sheet import Sheet
 
-_BESIDE = [table for table in TABLES if table not in ("schedule", "flows")]
 _OPTIONAL = ("on", "reserve_up", "reserve_down", "spinning")
 
 
@@ -34,7 +33,9 @@ class _Source(NamedTuple):
 
 def read_schedule_files(path: Path, case: Case) -> dict[str, Floats]:
     """The fields of `Schedule` that are given. Flows are not read: they follow from the rest."""
-    sources = _sheets(path) if is_workbook(path) else _files(path)
+    tables = value_tables(case)
+    others = [table for table in tables if table not in ("schedule", "flows")]
+    sources = _sheets(path) if is_workbook(path) else _files(path, others)
     given = _read("schedule", sources["schedule"], case)
     output = given["output"]
     for field, default in ("on", output > 0), ("reserve_up", 0), ("reserve_down", 0):
@@ -42,8 +43,8 @@ def read_schedule_files(path: Path, case: Case) -> dict[str, Floats]:
     if not np.isnan(spinning := given.pop("spinning")).all():
         given["spinning"] = np.nan_to_num(spinning)
 
-    for table in () if case.is_redispatched else _BESIDE:
-        if len(getattr(case, TABLES[table][0])) and (beside := sources.get(table)):
+    for table in () if case.is_redispatched else others:
+        if len(case.part(tables[table][0])) and (beside := sources.get(table)):
             found = _read(table, beside, case)
             if (periods := len(next(iter(found.values())))) != len(output):
                 cause = f"has {periods} periods, but the schedule has {len(output)}."
@@ -68,9 +69,9 @@ def written_recourse(path: Path) -> str | None:
     return summary.get("recourse") if isinstance(summary, dict) else None
 
 
-def _files(path: Path) -> dict[str, _Source]:
+def _files(path: Path, others: Sequence[str]) -> dict[str, _Source]:
     path = path / "schedule.csv" if path.is_dir() else path
-    beside = {table: path.with_name(f"{table}.csv") for table in _BESIDE}
+    beside = {table: path.with_name(f"{table}.csv") for table in others}
     files = {"schedule": path} | {table: file for table, file in beside.items() if file.exists()}
     return {
         table: _Source(str(file), partial(read_csv, file, str(file)))
@@ -92,8 +93,8 @@ def _sheets(path: Path) -> dict[str, _Source]:
 
 def _read(name: str, source: _Source, case: Case) -> dict[str, Floats]:
     """Each field as [period, item], with NaN for what is left empty."""
-    part, label, columns = TABLES[name]
-    names = getattr(case, part).name
+    part, label, columns = value_tables(case)[name]
+    names = case.part(part).name
     fields = (
         Field("period", Kind.PERIOD, "", None, ""),
         Field(label, Kind.NAME, "", None, ""),

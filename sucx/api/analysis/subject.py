@@ -10,9 +10,11 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from sucx.analysis.completion import complete_schedule
 from sucx.api.analysis.schedule_files import read_schedule_files, written_recourse
-from sucx.api.output import TABLES
+from sucx.api.output import value_tables
 from sucx.api.result import Result
 from sucx.api.solving import load_run
 from sucx.case import Case, content_hash, cut_down, load_case
@@ -22,6 +24,7 @@ from sucx.case.schema import SETTINGS_FILE
 from sucx.common.arrays import Floats
 from sucx.common.paths import user_path
 from sucx.errors import InputError, StoreError
+from sucx.kinds import products
 from sucx.model.schedule import Schedule
 from sucx.reports.run import Analysis
 from sucx.runs.options import Options
@@ -113,8 +116,12 @@ def _is_or_holds(name: str, file_name: str) -> bool:
     return any(map(os.path.isfile, (user_path(name), user_path(name) / file_name)))
 
 
-def as_case(source: Case | PathLike, scenarios: int | None, periods: int | None = None) -> Case:
-    return cut_down(source if isinstance(source, Case) else load_case(source), scenarios, periods)
+def as_case(
+    source: Case | PathLike, scenarios: int | None, periods: int | None = None, kinds: Any = ()
+) -> Case:
+    case = source if isinstance(source, Case) else load_case(source, kinds=kinds)
+    _ = case.statement  # which asks for any kind that has no code
+    return cut_down(case, scenarios, periods)
 
 
 def find_subject(
@@ -141,7 +148,9 @@ def find_subject(
             asked = Options(recourse=REDISPATCH)
         elif recourse is None:  # what overrode the run's case overrides this one too
             asked = Options(recourse=run.options.recourse)
-        case = asked.applied_to(as_case(run.case if on is None else on, scenarios))
+        case = asked.applied_to(
+            as_case(run.case if on is None else on, scenarios, kinds=run.case.kinds)
+        )
         if on is None:
             return Subject(case, run.raw_schedule, run, Home.of(run, db))
         given = _matched_by_name(run.raw_schedule, run.case, case)
@@ -186,11 +195,15 @@ def _schedule_path(source: object) -> Path:
 def _matched_by_name(schedule: Schedule, own: Case, other: Case) -> dict[str, Floats]:
     """The schedule's fields but for the flows, in the other case's order."""
     given: dict[str, Floats] = {}
-    for table, (part, label, fields) in TABLES.items():
-        if table == "flows" or (other.is_redispatched and table != "schedule"):
+    for table, (part, label, fields) in value_tables(other).items():
+        if (
+            table == "flows"
+            or table not in value_tables(own)
+            or (other.is_redispatched and table != "schedule")
+        ):
             continue
-        position = {name: index for index, name in enumerate(getattr(own, part).name)}
-        wanted = getattr(other, part).name
+        position = {name: index for index, name in enumerate(own.part(part).name)}
+        wanted = other.part(part).name
         if strangers := sorted(position.keys() ^ set(wanted)):
             where = "the run" if strangers[0] in position else f"the case {other.name!r}"
             raise InputError(
@@ -199,16 +212,12 @@ def _matched_by_name(schedule: Schedule, own: Case, other: Case) -> dict[str, Fl
             )
         order = [position[name] for name in wanted]
         given |= {field: getattr(schedule, field)[:, order] + 0.0 for field in fields.values()}
-    own_offers, offers = _offers(own), _offers(other)
-    if own_offers.keys() == offers.keys() and not other.is_redispatched:
-        given["products"] = schedule.products[:, [own_offers[offer] for offer in offers]]
+    own_offers = {offer: place for place, offer in enumerate(products.offers(own))}
+    if own_offers.keys() == set(offers := products.offers(other)) and not other.is_redispatched:
+        held = np.hstack([schedule.products, schedule.store_products])
+        held, units = (
+            held[:, [own_offers[offer] for offer in offers]],
+            other.reserve_products.offer_product,
+        )
+        given["products"], given["store_products"] = np.hsplit(held, [len(units)])
     return given
-
-
-def _offers(case: Case) -> dict[tuple[str, str], int]:
-    products = case.reserve_products
-    pairs = zip(products.offer_product, products.offer_generator, strict=True)
-    return {
-        (products.name[product], case.generators.name[unit]): offer
-        for offer, (product, unit) in enumerate(pairs)
-    }

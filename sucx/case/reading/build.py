@@ -11,19 +11,19 @@ import numpy as np
 from sucx.case.case import Case
 from sucx.case.defaults import DERIVED
 from sucx.case.parts import Farms
+from sucx.case.reading.kinds import by_period, check_named, read_rows, where_they_vary
 from sucx.case.reading.network import (
+    PLANTS,
+    WIRES,
     build_lines,
-    build_links,
     check_grid_size,
     find_buses,
     load_columns,
 )
-from sucx.case.reading.offers import build_offers
-from sucx.case.reading.products import build_products
+from sucx.case.reading.outages import Spells
 from sucx.case.reading.scenarios import build_scenarios
 from sucx.case.reading.security import build_contingencies, build_interfaces
 from sucx.case.reading.settings import Settings
-from sucx.case.reading.storage import build_storage
 from sucx.case.reading.suspicions import warn_of_suspect_values
 from sucx.case.reading.units import (
     build_cost_curves,
@@ -32,10 +32,13 @@ from sucx.case.reading.units import (
     build_pinned,
     build_startup_costs,
 )
-from sucx.case.schema import TABLES
+from sucx.case.schema import LINE_SERIES, tables_with
 from sucx.common.arrays import Floats
+from sucx.kinds import BUILT_IN
+from sucx.kinds.own import OwnKind
 from sucx.tables import limits
 from sucx.tables.columns import empty_table, typed_table
+from sucx.tables.fields import TableFormat
 from sucx.tables.grids import check_values, report_repeated_names, report_repeats, rows_by_period
 from sucx.tables.periods import Horizon, read_horizon
 from sucx.tables.problems import CaseError, Findings
@@ -53,22 +56,33 @@ class Draft:
     settings: Settings
     pattern: str = "{}"  # makes a table's name into what messages call it
     sheets: dict[str, Sheet | None] = field(default_factory=dict)  # None: reported as unreadable
+    kinds: tuple[OwnKind, ...] = ()
+
+    @property
+    def forms(self) -> dict[str, TableFormat]:
+        return tables_with(self.kinds)
 
 
 def build_case(draft: Draft, findings: Findings) -> Case | None:
     """The case, or None if `findings` has errors."""
     try:
-        tables = {name: _table(draft, name, findings) for name in TABLES}
-        case = _assemble(draft, tables, findings)
+        tables = {name: _table(draft, form, findings) for name, form in draft.forms.items()}
+        case, spells = _assemble(draft, tables, findings)
     except CaseError as error:
         findings.errors.extend(error.problems)
         return None
     warn_of_suspect_values(case, tables, draft.settings.source, findings)
-    return None if findings.errors else case
+    if not findings.errors:
+        spells.check_units(case)
+    if findings.errors:
+        return None
+    if case.kinds and all(kind.code for kind in case.kinds):
+        _ = case.statement  # so that a mistake in one is heard of now
+    return case
 
 
-def _table(draft: Draft, name: str, findings: Findings) -> Table:
-    form, sheet = TABLES[name], draft.sheets.get(name)
+def _table(draft: Draft, form: TableFormat, findings: Findings) -> Table:
+    name, sheet = form.name, draft.sheets.get(form.name)
     if sheet is not None:
         table = typed_table(sheet, form, findings)
         if form.key == ("name",):
@@ -82,10 +96,11 @@ def _table(draft: Draft, name: str, findings: Findings) -> Table:
     return table
 
 
-def _assemble(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> Case:
+def _assemble(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> tuple[Case, Spells]:
     settings, units, farms = draft.settings, tables["generators"], tables["wind_farms"]
     _check_lack_of_units(tables)
-    buses = find_buses(tables)
+    _check_kinds(draft, tables, findings)
+    buses = find_buses(tables, draft.kinds)
     check_grid_size(tables["lines"], buses)
     horizon, load = _horizon_and_load(tables, buses)
     minutes = _period_minutes(settings, horizon, findings)
@@ -103,19 +118,21 @@ def _assemble(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> 
     series = build_generator_series(
         tables["generator_series"], units, curves, horizon, minutes / 60, is_older
     )
-    return Case(
+    spells = Spells(tables, horizon)
+    ratings = by_period(tables["lines"], tables["line_series"], LINE_SERIES, horizon)
+    parts = {
+        kind.name: read_rows(kind, tables, buses, horizon) for kind in (*BUILT_IN, *draft.kinds)
+    }
+    own_rows = {kind.name: parts.pop(kind.name) for kind in draft.kinds}
+    case = Case(
         name=settings.text.get("name", draft.name),
         description=settings.text["description"],
         shed_cost=settings.numbers.get("shed_cost", DEFAULT_SHED_COST),
         period_minutes=minutes,
         buses=buses,
         generators=generators,
-        lines=build_lines(tables["lines"], buses),
+        lines=build_lines(tables["lines"], buses, where_they_vary(ratings)),
         farms=Farms(farms.names, farm_bus, **farms.columns()),
-        renewables=build_offers(tables["renewables"], tables["renewable_series"], buses, horizon),
-        flexible_loads=build_offers(
-            tables["flexible_loads"], tables["flexible_load_series"], buses, horizon
-        ),
         load=load,
         scenarios=scenarios,
         cost_curves=curves,
@@ -128,18 +145,9 @@ def _assemble(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> 
         products_limit_ramp_down=settings.numbers["products_limit_ramp_down"] == 1,
         recourse=settings.text["recourse"],
         surplus_cost=settings.numbers["surplus_cost"],
-        storage=build_storage(tables["storage"], tables["storage_series"], buses, horizon),
-        links=build_links(tables["links"], buses),
         contingencies=build_contingencies(tables["contingencies"], tables["lines"]),
         interfaces=build_interfaces(
             tables["interfaces"], tables["interface_lines"], tables["lines"]
-        ),
-        reserve_products=build_products(
-            tables["reserve_products"],
-            tables["reserve_requirements"],
-            tables["reserve_offers"],
-            units,
-            horizon,
         ),
         generator_series=series,
         timestamps=horizon.timestamps,
@@ -149,7 +157,22 @@ def _assemble(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> 
             for column in columns
             if tables[name].blank[column].any()
         },
+        co2_price=settings.numbers["co2_price"],
+        outages=spells.by_table(),
+        kinds=draft.kinds,
+        own_rows=own_rows,
+        **parts,  # type: ignore[arg-type]
     )
+    return case, spells
+
+
+def _check_kinds(draft: Draft, tables: Mapping[str, Table], findings: Findings) -> None:
+    source = draft.settings.source
+    if fault := check_named(draft.settings.text["kinds"], draft.kinds, source):
+        findings.error(source, fault)
+    for table in (tables[kind.name] for kind in draft.kinds if kind.has_table):
+        if not table.is_given:
+            findings.error(table.source, "is missing, but its kind is among `kinds`. Add it.")
 
 
 def _check_lack_of_units(tables: Mapping[str, Table]) -> None:
@@ -157,15 +180,19 @@ def _check_lack_of_units(tables: Mapping[str, Table]) -> None:
     units, findings = tables["generators"], tables["generators"].findings
     if len(units) or not units.is_readable:
         return
-    plants = [tables[name] for name in ("wind_farms", "renewables", "storage")]
+    plants = [tables[name] for name in PLANTS if name != "generators"]
     has_plants = any(len(table) or not table.is_readable for table in plants)
-    referring = [table for table in tables.values() if "generator" in table.text]
+    referring = [
+        table
+        for table in tables.values()
+        if "generator" in table.text and "product" not in table.text
+    ]
     if not units.is_given and (
         not has_plants or any(map(len, [*referring, tables["generator_series"]]))
     ):
         findings.error(units.source, "is missing. Add it, with a row for each unit.")
         units.is_readable = False
-    elif not has_plants and not len(tables["lines"]) + len(tables["links"]):
+    elif not has_plants and not any(len(tables[name]) for name in WIRES):
         findings.error(units.source, "has no units. Add a row for each.")
     elif not units.is_given and units.source != "generators":  # a file is easily left behind
         message = "is missing, so the case has no units. If that is meant, give it only headings."

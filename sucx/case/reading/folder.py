@@ -7,7 +7,8 @@ from pathlib import Path
 
 from sucx.case.reading.build import Draft
 from sucx.case.reading.settings import STAND_INS, read_toml, typed_settings
-from sucx.case.schema import FORMAT, HISTORY_FILE, SETTINGS_FILE, TABLES
+from sucx.case.schema import FORMAT, HISTORY_FILE, SETTINGS_FILE, tables_with
+from sucx.kinds.own import OwnKind
 from sucx.tables.csv_reader import read_csv
 from sucx.tables.fields import fold
 from sucx.tables.problems import CaseError, Findings, closest, listing, refuse
@@ -18,24 +19,24 @@ NOT_YET_IMPORTED = (
 )
 _TABLE_FILE = re.compile(r"(.+?)\.(csv|tsv)(\.gz)?", re.IGNORECASE)
 _OTHER_TABLES = (".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
-_NAMES = {fold(name): name for name in TABLES}
 
 
-def case_files(folder: Path) -> dict[str, list[Path]]:
+def case_files(folder: Path, kinds: tuple[OwnKind, ...] = ()) -> dict[str, list[Path]]:
     """The files that belong to the format, by table; the settings are under their file name."""
     found: dict[str, list[Path]] = {}
+    names = {fold(name): name for name in tables_with(kinds)}
     for path in sorted(folder.iterdir()):
         match = _TABLE_FILE.fullmatch(path.name)
         if path.name.lower() == SETTINGS_FILE:
             found.setdefault(SETTINGS_FILE, []).append(path)
-        elif match and fold(match[1]) in _NAMES:
-            found.setdefault(_NAMES[fold(match[1])], []).append(path)
+        elif match and fold(match[1]) in names:
+            found.setdefault(names[fold(match[1])], []).append(path)
     return found
 
 
-def read_folder(folder: Path, findings: Findings) -> Draft:
+def read_folder(folder: Path, findings: Findings, kinds: tuple[OwnKind, ...] = ()) -> Draft:
     try:
-        files = case_files(folder)
+        files = case_files(folder, kinds)
     except OSError as error:
         raise refuse(str(folder), f"cannot be read: {error.strerror}.") from None
     if is_pypsa_folder(folder):
@@ -48,8 +49,8 @@ def read_folder(folder: Path, findings: Findings) -> Draft:
         )
     for paths in files.values():
         if len(paths) > 1:
-            names = listing(path.name for path in paths[1:])
-            findings.error(paths[0].name, f"stands for the same table as {names}. Keep only one.")
+            others = listing(path.name for path in paths[1:])
+            findings.error(paths[0].name, f"stands for the same table as {others}. Keep only one.")
 
     given = STAND_INS
     try:
@@ -58,18 +59,23 @@ def read_folder(folder: Path, findings: Findings) -> Draft:
         given = read_toml(files.pop(SETTINGS_FILE)[0], findings)
     except CaseError as error:
         findings.errors.extend(error.problems)
-    draft = Draft(folder.resolve().name, typed_settings(SETTINGS_FILE, given, findings), "{}.csv")
+    draft = Draft(
+        folder.resolve().name, typed_settings(SETTINGS_FILE, given, findings), "{}.csv", kinds=kinds
+    )
 
     code_page = draft.settings.text.get("encoding")
     for name, (path, *_) in files.items():
         try:
-            draft.sheets[name] = read_csv(path, path.name, TABLES[name].fields, findings, code_page)
+            draft.sheets[name] = read_csv(
+                path, path.name, draft.forms[name].fields, findings, code_page
+            )
         except CaseError as error:
             findings.errors.extend(error.problems)
             draft.sheets[name] = None
+    names = set(map(fold, draft.forms))
     for path in sorted(folder.iterdir()):
         match, suffix = _TABLE_FILE.fullmatch(path.name), path.suffix.lower()
-        is_stray = fold(match[1]) not in _NAMES if match else suffix in (".txt", *_OTHER_TABLES)
+        is_stray = fold(match[1]) not in names if match else suffix in (".txt", *_OTHER_TABLES)
         if is_stray and not path.name.startswith((".", "~")) and path.name != HISTORY_FILE:
             report_stray(path.name, path.name.split(".")[0], suffix != ".txt", draft, findings)
     return draft
@@ -77,7 +83,7 @@ def read_folder(folder: Path, findings: Findings) -> Draft:
 
 def report_stray(source: str, name: str, is_table: bool, draft: Draft, findings: Findings) -> None:
     """A table that is passed over in silence may change the answer, above all if it is misspelt."""
-    absent = [table for table in TABLES if table not in draft.sheets]
+    absent = [table for table in draft.forms if table not in draft.sheets]
     if match := closest(name, absent, 0.85):
         meant = draft.pattern.format(match)
         findings.error(source, f"is not read. Did you mean {meant}? If not, move it away.")

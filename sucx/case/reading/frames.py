@@ -9,8 +9,9 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.case.reading.build import Draft, build_case
+from sucx.case.reading.kinds import own_kinds
 from sucx.case.reading.settings import typed_settings
-from sucx.case.schema import LOAD, NEWEST_FORMAT, SETTINGS, TABLES
+from sucx.case.schema import LOAD, NEWEST_FORMAT, SETTINGS, tables_with
 from sucx.errors import InputError
 from sucx.tables.columns import typed_table
 from sucx.tables.fields import TableFormat
@@ -27,18 +28,20 @@ def case_from_tables(**parts: Any) -> Case:
 
     A table is a DataFrame, or what makes one: a dict of columns or a list of dicts. A missing
     value counts as an empty cell. Messages count the rows from 0, as `iloc` does.
-    `timestamps` labels periods that the tables count.
+    `timestamps` labels periods that the tables count, and `kinds` are your own.
     """
     timestamps = parts.pop("timestamps", None)
-    known = ["timestamps", *TABLES, *(setting.name for setting in SETTINGS)]
+    kinds = own_kinds(parts.pop("kinds", ()))
+    forms = tables_with(kinds)
+    known = ["timestamps", *forms, *(setting.name for setting in SETTINGS)]
     for key in parts.keys() - set(known):
         raise InputError(f"A case has no table or setting '{key}'.{suggestion(key, known)}")
     findings = Findings()
     given = {"format": NEWEST_FORMAT} | {
-        key: value for key, value in parts.items() if key not in TABLES
+        key: value for key, value in parts.items() if key not in forms
     }
-    draft = Draft("case", typed_settings("settings", given, findings))
-    for name, form in TABLES.items():
+    draft = Draft("case", typed_settings("settings", given, findings), kinds=kinds)
+    for name, form in forms.items():
         if parts.get(name) is not None:
             draft.sheets[name] = sheet_of(form, _with_defaults_empty(form, parts[name]))
     case = build_case(draft, findings)

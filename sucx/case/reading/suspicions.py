@@ -10,6 +10,7 @@ import numpy as np
 from sucx.case.case import Case
 from sucx.case.defaults import curve_slopes
 from sucx.case.parts import GeneratorSeries
+from sucx.case.reading.network import WIRES
 from sucx.case.schema import GENERATORS
 from sucx.case.topology import splits_an_island
 from sucx.common.arrays import Bools
@@ -19,6 +20,7 @@ from sucx.tables.table import Table, show
 
 _HUGE_PRICE = 1e6  # $/MWh; beside prices of tens, more than this costs the solver its accuracy
 _REACTANCE_RATIO = 1e7
+_ENDS = ("from_bus", "to_bus")
 STALE_DEPLOYMENT = (
     "energy_cost has moved but the deploy costs that are given have not, so deploying reserve is "
     "now cheaper than scheduling. Move them too, or leave them empty to follow it."
@@ -29,9 +31,10 @@ def warn_of_suspect_values(
     case: Case, tables: Mapping[str, Table], settings: str, findings: Findings
 ) -> None:
     _units(tables["generators"])
-    _lines(case, tables["lines"])
-    _storage(tables["storage"])
-    _links(case, tables["links"])
+    _lines(tables["lines"])
+    for name in WIRES:
+        start, end = (tables[name].text[end].positions_in(case.buses) for end in _ENDS)
+        tables[name].warn((start == end) & (end >= 0), "to_bus", "both ends are at the same bus.")
     if findings.errors:  # the rest looks at the case as a whole, which is then not sound
         return
     for name, table in tables.items():
@@ -42,7 +45,7 @@ def warn_of_suspect_values(
             findings.warn(table.source, "has headings but no rows.")
     _deployment(case, tables["generators"])
     _security(case, tables)
-    _products(case, tables["reserve_products"])
+    _penalty(tables["reserve_products"], "shortfall_cost")
     for message in _prices(case):
         findings.warn(settings, message)
     for name, message in _magnitudes(case):
@@ -107,9 +110,7 @@ def _deployment(case: Case, units: Table) -> None:
     )
 
 
-def _lines(case: Case, lines: Table) -> None:
-    is_loop = (case.lines.from_bus == case.lines.to_bus) & (case.lines.to_bus >= 0)
-    lines.warn(is_loop, "to_bus", "both ends are at the same bus.")
+def _lines(lines: Table) -> None:
     lines.warn(
         (lines["capacity"] == 0) & np.isinf(lines["overload_cost"]),
         "capacity",
@@ -132,21 +133,6 @@ def _penalty(table: Table, column: str) -> None:
     )
 
 
-def _storage(storage: Table) -> None:
-    level = storage["initial_energy"]
-    is_outside = (level < storage["energy_min"]) | (level > storage["energy_max"])
-    storage.warn(
-        is_outside & (storage["cyclic"] == 0),
-        "initial_energy",
-        lambda row: f"{show(level[row])} lies outside energy_min to energy_max.",
-    )
-
-
-def _links(case: Case, links: Table) -> None:
-    is_loop = (case.links.from_bus == case.links.to_bus) & (case.links.to_bus >= 0)
-    links.warn(is_loop, "to_bus", "both ends are at the same bus.")
-
-
 def _security(case: Case, tables: Mapping[str, Table]) -> None:
     interfaces = tables["interfaces"]
     interfaces.warn(
@@ -160,7 +146,7 @@ def _security(case: Case, tables: Mapping[str, Table]) -> None:
     if not len(case.contingencies):
         return
     tables["lines"].warn(
-        case.lines.emergency_limit < case.lines.capacity,
+        np.flatnonzero(np.atleast_2d(case.lines.emergency_limit < case.lines.capacity).any(axis=0)),
         "emergency_capacity",
         "it is below capacity, though a line is usually allowed more after an outage.",
     )
@@ -173,17 +159,6 @@ def _security(case: Case, tables: Mapping[str, Table]) -> None:
             "so this outage is skipped."
         ),
     )
-
-
-def _products(case: Case, table: Table) -> None:
-    products = case.reserve_products
-    is_offered = np.isin(np.arange(len(products)), products.offer_product)
-    table.warn(
-        ~is_offered & products.requirement.any(axis=0),
-        "name",
-        lambda row: f"no unit offers {quote(products.name[row])}, so its need cannot be met.",
-    )
-    _penalty(table, "shortfall_cost")
 
 
 def _prices(case: Case) -> Iterator[str]:
@@ -215,10 +190,9 @@ def _magnitudes(case: Case) -> Iterator[tuple[str, str]]:
                 f"the wind at {farms} never exceeds 1 MW. If it is per unit of capacity, "
                 "multiply it by the capacity.",
             )
-    demand = case.load.sum(axis=1) + case.flexible_loads.minimum.sum(axis=1)
-    supply = case.by_period("p_max").sum(axis=1) + case.farms.capacity.sum()
-    supply += case.storage.discharge_max.sum()
-    short = demand - supply - case.renewables.maximum.sum(axis=1)
+    supply = (case.by_period("p_max") * ~case.is_out("generators")).sum(axis=1)
+    supply += case.farms.capacity.sum() + sum(kind.most_given(rows) for kind, rows in case.parts())
+    short = case.load.sum(axis=1) - supply
     if short.max() > 1e-6:
         outcome = "some is shed" if case.is_redispatched and case.may_shed else "no schedule exists"
         yield (
@@ -226,5 +200,5 @@ def _magnitudes(case: Case) -> Iterator[tuple[str, str]]:
             f"in period {short.argmax() + 1} the load is {show(short.max())} MW above what all "
             f"plants can give, so {outcome}. Is everything in MW?",
         )
-    if not case.load.any() and not len(case.flexible_loads):
+    if not case.load.any() and not len(case.flexible_loads) and not case.kinds:
         yield "load", "there is no load."

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from sucx.case.case import Case
+from sucx.kinds import BUILT_IN
 from sucx.tables.problems import Problem
 
 
@@ -35,14 +36,15 @@ class Validation:
 
 def _size(case: Case) -> dict[str, int]:
     groups = (
-        *("generators", "buses", "lines", "links", "contingencies", "interfaces", "farms"),
-        *("renewables", "storage", "flexible_loads", "reserve_products", "scenarios"),
+        *("generators", "buses", "lines", "contingencies", "interfaces", "farms"),
+        *(kind.name for kind in case.all_kinds),
+        "scenarios",
     )
-    return {group: len(getattr(case, group)) for group in groups} | {"periods": case.periods}
+    return {group: len(case.part(group)) for group in groups} | {"periods": case.periods}
 
 
 def _count(size: int, plural: str) -> str:
-    plural = "stores" if plural == "storage" else plural
+    plural = {kind.name: kind.plural for kind in BUILT_IN}.get(plural, plural)
     irregular = {"buses": "bus", "contingencies": "contingency"}
     singular = irregular.get(plural, plural.removesuffix("s"))
     return f"{size:,} {singular if size == 1 else plural}".replace("_", " ")

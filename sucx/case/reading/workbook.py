@@ -8,7 +8,8 @@ from typing import Any
 from sucx.case.reading.build import Draft
 from sucx.case.reading.folder import NOT_YET_IMPORTED, report_stray
 from sucx.case.reading.settings import STAND_INS, typed_settings
-from sucx.case.schema import FORMAT, SETTINGS_SHEET, TABLES
+from sucx.case.schema import FORMAT, SETTINGS_SHEET, tables_with
+from sucx.kinds.own import OwnKind
 from sucx.tables.fields import fold
 from sucx.tables.layout import filled
 from sucx.tables.problems import CaseError, Findings, quote, refuse, shorten
@@ -21,8 +22,8 @@ from sucx.tables.workbook_reader import (
 )
 
 
-def read_workbook(path: Path, findings: Findings) -> Draft:
-    names = {fold(name): name for name in (SETTINGS_SHEET, *TABLES)}
+def read_workbook(path: Path, findings: Findings, kinds: tuple[OwnKind, ...] = ()) -> Draft:
+    names = {fold(name): name for name in (SETTINGS_SHEET, *tables_with(kinds))}
     pages, strays = {}, []
     if is_pypsa_workbook(sheets := worksheets(path)):
         raise refuse(str(path), NOT_YET_IMPORTED)
@@ -41,11 +42,11 @@ def read_workbook(path: Path, findings: Findings) -> Draft:
             given = _settings(pages.pop(SETTINGS_SHEET), source, findings)
     else:
         findings.error(source, f"is missing. Add it, with format in A1 and {FORMAT} in B1.")
-    draft = Draft(path.stem, typed_settings(source, given, findings), "sheet {}")
+    draft = Draft(path.stem, typed_settings(source, given, findings), "sheet {}", kinds=kinds)
     for name, page in pages.items():
         source = f"sheet {page.title}"
         try:
-            draft.sheets[name] = page_sheet(page, source, TABLES[name].fields, findings)
+            draft.sheets[name] = page_sheet(page, source, draft.forms[name].fields, findings)
         except CaseError as error:
             findings.errors.extend(error.problems)
             draft.sheets[name] = None

@@ -8,6 +8,7 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.case.reading.build import Draft, build_case
+from sucx.case.reading.kinds import own_kinds
 from sucx.case.reading.settings import typed_settings
 from sucx.case.shapes import structural_faults
 from sucx.case.writing.export import settings_of, sheets_of
@@ -28,7 +29,7 @@ def check_case(case: Case) -> tuple[Problem, ...]:
         findings.error("case", f"the probabilities sum to {total:.12g}. Scale them to sum to 1.")
         findings.raise_errors()
     settings = typed_settings("settings", settings_of(case), findings)
-    draft = Draft(case.name, settings)
+    draft = Draft(case.name, settings, kinds=own_kinds(case.kinds))
     draft.sheets.update({name: _with_gaps(sheet) for name, sheet in sheets_of(case).items()})
     build_case(draft, findings)
     findings.raise_errors()

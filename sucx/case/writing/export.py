@@ -10,34 +10,36 @@ import numpy as np
 
 from sucx.case.case import FREE, Case
 from sucx.case.defaults import following_cells
-from sucx.case.parts import DEPLOYMENT, Offers, is_unused
+from sucx.case.parts import DEPLOYMENT, is_unused
 from sucx.case.schema import (
-    FORMAT,
+    CAN_BE_OUT,
     FREE_INITIAL_OUTPUT,
-    NEWER_SETTINGS,
+    LINE_SERIES,
+    LINES,
     SETTINGS,
     TABLES,
 )
-from sucx.case.shapes import has_newer_part
-from sucx.common.arrays import Floats, Ints
-from sucx.tables.fields import Kind
-from sucx.tables.sheet import Column, Labels, Sheet
-
-_Columns = list[tuple[str, Column]]
+from sucx.case.shapes import format_of_parts
+from sucx.common.arrays import Bools, Floats, Ints
+from sucx.kinds.declaration import Cells, names_at
+from sucx.kinds.fields import BUSES
+from sucx.kinds.pools import Pool
+from sucx.tables.cells import constant_default
+from sucx.tables.fields import Kind, TableFormat
+from sucx.tables.sheet import Labels, Sheet
 
 
 def settings_of(case: Case) -> dict[str, object]:
-    settings: dict[str, object] = {"format": FORMAT}
-    for setting in SETTINGS:
+    settings: dict[str, object] = {"format": 0}
+    version = 3 if _needs_format_3(case) else format_of_parts(case)
+    for setting in SETTINGS[1:]:
         value = getattr(case, setting.name, setting.default)
-        if value != setting.default and setting.name != "format":
+        if setting.name == "kinds":
+            value = ", ".join(kind.name for kind in case.kinds)
+        if value != setting.default:
             convert = {Kind.TEXT: str, Kind.FLAG: bool}.get(setting.kind, float)
-            settings[setting.name] = convert(value)
-    if has_newer_part(case) or not settings.keys().isdisjoint(NEWER_SETTINGS):
-        settings["format"] = 2
-    if _needs_format_3(case):
-        settings["format"] = 3
-    return settings
+            settings[setting.name], version = convert(value), max(version, setting.since)
+    return settings | {"format": version}
 
 
 def _needs_format_3(case: Case) -> bool:
@@ -57,36 +59,48 @@ def _needs_format_3(case: Case) -> bool:
 def typed_sheets(case: Case) -> dict[str, Sheet]:
     """As a person would give them: a cell that follows its default is empty."""
     sheets = sheets_of(case)
-    for table, column, rows in following_cells(case):
-        if table in sheets and column in (sheet := sheets[table]).headings and rows.any():
-            columns: dict[str, Any] = dict(zip(sheet.headings, sheet.columns, strict=True))
-            columns[column] = np.where(rows, np.nan, columns[column])
-            if np.isnan(columns[column]).all() and table == "generator_series":
-                del columns[column]
-            sheets[table] = replace(sheet, headings=list(columns), columns=list(columns.values()))
+    for table, column, rows in following_rows(case, sheets):
+        sheet = sheets[table]
+        columns: dict[str, Any] = dict(zip(sheet.headings, sheet.columns, strict=True))
+        columns[column] = np.where(rows, np.nan, columns[column])
+        if np.isnan(columns[column]).all() and "period" in columns:
+            del columns[column]
+        sheets[table] = replace(sheet, headings=list(columns), columns=list(columns.values()))
     return sheets
+
+
+def following_rows(case: Case, sheets: Mapping[str, Sheet]) -> Iterator[tuple[str, str, Bools]]:
+    """Each table and column of the sheets in which some rows follow their default, and those."""
+    series = {kind.name: kind.series.name for kind, _ in case.parts() if kind.series}
+    for table, column, rows in following_cells(case):
+        found = {table: rows}
+        if (own := sheets.get(series.get(table, ""))) and isinstance(own.columns[0], Labels):
+            found[series[table]] = rows[own.columns[0].positions_in(case.part(table).name)]
+        for name, cells in found.items():
+            if name in sheets and column in sheets[name].headings and cells.any():
+                yield name, column, cells
 
 
 def sheets_of(case: Case) -> dict[str, Sheet]:
     """NaN stands for an empty cell."""
-    sheets = {}
+    sheets, always = {}, {"generators", "load", *(kind.name for kind in case.kinds)}
+    # An empty table of lines is what allows several buses with nothing between them.
+    if len(case.buses) > 1 and not any(kind.role == "wire" for kind, _ in case.parts()):
+        always.add("lines")
     for name, columns in _tables(case):
-        count = len(columns[0][1])
-        # An empty table of lines is what allows several buses with nothing between them.
-        joins_buses = name == "lines" and len(case.buses) > 1 and not len(case.links)
-        if count or name in ("generators", "load") or joins_buses:
+        if (count := len(columns[0][1])) or name in always:
             headings, values = zip(*columns, strict=True)
             sheets[name] = Sheet(name, headings, values, np.arange(count))
     return sheets
 
 
-def _tables(case: Case) -> Iterator[tuple[str, _Columns]]:
+def _tables(case: Case) -> Iterator[tuple[str, Cells]]:
     scenarios, periods = case.scenarios, np.arange(case.periods)
-    yield "generators", _items(case, "generators", case.generators)
+    yield "generators", _items(case, TABLES["generators"], case.generators)
     loaded = [(bus, load) for bus, load in zip(case.buses, case.load.T, strict=True) if load.any()]
     yield "load", [_period(case, periods), *loaded]
-    yield "lines", _items(case, "lines", case.lines)
-    yield "wind_farms", _items(case, "wind_farms", case.farms)
+    yield from _with_series(case, LINES, LINE_SERIES, case.lines)
+    yield "wind_farms", _items(case, TABLES["wind_farms"], case.farms)
 
     uncertain = [case.buses[bus] for bus in scenarios.load_bus]
     if len(case.farms) or not uncertain:
@@ -101,60 +115,52 @@ def _tables(case: Case) -> Iterator[tuple[str, _Columns]]:
     yield "startup_costs", _points(case, case.startup_costs, "hours_off")
     unit, period = np.nonzero(case.pinned.T != FREE)
     on = case.pinned[period, unit].astype(float)
-    names = _names(case.generators.name, unit)
+    names = names_at(case.generators.name, unit)
     yield "pinned", [("generator", names), _period(case, period), ("on", on)]
     if case.spinning_requirement.any():
         requirement = ("requirement", case.spinning_requirement)
         yield "spinning_reserve", [_period(case, periods), requirement]
-    yield from _offers(case, case.renewables, "renewables", "renewable_series")
-    yield from _offers(case, case.flexible_loads, "flexible_loads", "flexible_load_series")
     yield from _newer_tables(case)
+    yield "outages", _outages(case)
+    for kind, rows in ((kind, case.part(kind.name)) for kind in case.all_kinds):
+        if kind.forms and (len(rows) or kind in case.kinds):
+            unused = [name for name, its in kind.arrays.items() if its.is_unused(vars(rows)[name])]
+            constants = kind.constants(rows) | dict.fromkeys(unused)
+            yield from _with_series(case, kind.table, kind.series, rows, constants)
+            yield from kind.write_members(rows, case, _period(case, periods)[1]).items()
 
 
-def _newer_tables(case: Case) -> Iterator[tuple[str, _Columns]]:
-    units, lines = case.generators.name, case.lines.name
-    series, storage = case.generator_series, case.storage
+def _newer_tables(case: Case) -> Iterator[tuple[str, Cells]]:
+    units, lines, series = case.generators.name, case.lines.name, case.generator_series
     given = {name: grid for name, grid in series.columns.items() if not np.isnan(grid).all()}
     yield "generator_series", _by_name(case, units, series.generator, given)
-    yield "storage", _items(case, "storage", storage)
-    fed = np.flatnonzero(storage.inflow.any(axis=0))
-    yield "storage_series", _by_name(case, storage.name, fed, {"inflow": storage.inflow[:, fed]})
-    yield "links", _items(case, "links", case.links)
-
     outages, interfaces = case.contingencies, case.interfaces
     yield (
         "contingencies",
-        [("name", Labels.of(outages.name)), ("line", _names(lines, outages.line))],
+        [("name", Labels.of(outages.name)), ("line", names_at(lines, outages.line))],
     )
-    yield "interfaces", _items(case, "interfaces", interfaces)
-    members: _Columns = [
-        ("interface", _names(interfaces.name, interfaces.member_interface)),
-        ("line", _names(lines, interfaces.member_line)),
+    yield "interfaces", _items(case, TABLES["interfaces"], interfaces)
+    members: Cells = [
+        ("interface", names_at(interfaces.name, interfaces.member_interface)),
+        ("line", names_at(lines, interfaces.member_line)),
         ("weight", interfaces.member_weight),
     ]
     yield "interface_lines", members
 
-    if len(products := case.reserve_products):
-        kinds: _Columns = [
-            ("name", Labels.of(products.name)),
-            ("direction", Labels.of("up" if is_up else "down" for is_up in products.is_up)),
-            ("shortfall_cost", products.shortfall_cost),
-        ]
-        yield "reserve_products", kinds
-        needs = zip(products.name, products.requirement.T, strict=True)
-        yield "reserve_requirements", [_period(case, np.arange(case.periods)), *needs]
-        offers: _Columns = [
-            ("product", _names(products.name, products.offer_product)),
-            ("generator", _names(units, products.offer_generator)),
-            ("maximum", products.offer_maximum),
-            ("price", products.offer_price),
-        ]
-        yield "reserve_offers", offers
 
-
-def _names(names: Sequence[str], positions: Ints) -> Labels:
-    used, codes = np.unique(positions, return_inverse=True)
-    return Labels(names, codes).renamed(names[position] for position in used)
+def _outages(case: Case) -> Cells:
+    pool = Pool({table: case.part(table).name for table in CAN_BE_OUT})
+    spells = []
+    for table in filter(case.outages.__contains__, CAN_BE_OUT):
+        steps = np.diff(1 * case.outages[table].T, prepend=0, append=0)
+        for (row, start), (_, after) in zip(
+            np.argwhere(steps > 0), np.argwhere(steps < 0), strict=True
+        ):
+            spells.append(
+                (pool.written(table, row), *_period(case, np.array([start, after - 1]))[1].cells())
+            )
+    headings = "name", "start", "end"
+    return [(name, Labels.of(spell[at] for spell in spells)) for at, name in enumerate(headings)]
 
 
 def _period(case: Case, positions: Ints) -> tuple[str, Labels]:
@@ -162,31 +168,55 @@ def _period(case: Case, positions: Ints) -> tuple[str, Labels]:
     return "period", Labels(labels, positions)
 
 
-def _items(case: Case, table: str, items: object) -> _Columns:
-    columns: _Columns = []
-    for field in TABLES[table].fields:
-        values = getattr(items, field.name)
-        if is_unused(field.name, values) or (field is FREE_INITIAL_OUTPUT and not values.any()):
+def _items(case: Case, form: TableFormat, items: Any, constants: Mapping[str, Any] = {}) -> Cells:
+    """A column whose constant is None is left out."""
+    columns: Cells = []
+    for field in form.fields:
+        values = constants[field.name] if field.name in constants else getattr(items, field.name)
+        is_idle = field is FREE_INITIAL_OUTPUT and not values.any()
+        if values is None or is_idle or (form.since < 3 and is_unused(field.name, values)):
             continue
-        if field.name == "name" or field.kind is Kind.TEXT:
+        if field.refers == BUSES:
+            columns.append((field.name, names_at(case.buses, values)))
+        elif field.kind.is_text:
             columns.append((field.name, Labels.of(values)))
-        elif field.kind is Kind.NAME:
-            columns.append((field.name, _names(case.buses, values)))
         else:
             columns.append((field.name, np.asarray(values, dtype=float)))
     return columns
 
 
-def _by_name(case: Case, names: Sequence[str], listed: Ints, values: dict[str, Floats]) -> _Columns:
+def _with_series(
+    case: Case,
+    form: TableFormat,
+    series: TableFormat | None,
+    items: Any,
+    constants: Mapping[str, Any] = {},
+) -> Iterator[tuple[str, Cells]]:
+    """The series has the columns that vary for any row, and the rows that vary in any column."""
+    firsts, varying, moves = {}, {}, np.zeros(len(items), dtype=bool)
+    for field in series.fields[2:] if series else ():
+        if np.ndim(grid := getattr(items, field.name)) == 2:
+            firsts[field.name] = np.where(np.isnan(grid).any(axis=0), np.nan, grid[0])
+            has_constant = any(own.name == field.name for own in form.fields)
+            usual = grid[0] if has_constant else constant_default(field)
+            if (differs := ~np.isclose(grid, usual, 0, 0, equal_nan=True).all(axis=0)).any():
+                varying[field.name], moves = grid, moves | differs
+    yield form.name, _items(case, form, items, firsts | dict(constants))
+    if series:
+        moving = {name: grid[:, moves] for name, grid in varying.items()}
+        yield series.name, _by_name(case, items.name, np.flatnonzero(moves), moving)
+
+
+def _by_name(case: Case, names: Sequence[str], listed: Ints, values: dict[str, Floats]) -> Cells:
     """A series, from `values` that are [period, listed]."""
     return [
-        ("name", _names(names, np.repeat(listed, case.periods))),
+        ("name", names_at(names, np.repeat(listed, case.periods))),
         _period(case, np.tile(np.arange(case.periods), len(listed))),
         *((name, grid.T.ravel()) for name, grid in values.items()),
     ]
 
 
-def _by_scenario(case: Case, headings: Sequence[str], values: Floats) -> _Columns:
+def _by_scenario(case: Case, headings: Sequence[str], values: Floats) -> Cells:
     names = Labels.of(case.scenarios.name)
     flat = values.reshape(len(names) * case.periods, len(headings))
     return [
@@ -196,25 +226,8 @@ def _by_scenario(case: Case, headings: Sequence[str], values: Floats) -> _Column
     ]
 
 
-def _points(case: Case, points: Mapping[int, Floats], axis: str) -> _Columns:
+def _points(case: Case, points: Mapping[int, Floats], axis: str) -> Cells:
     units = sorted(points)
     names = Labels.of(case.generators.name[unit] for unit in units for _ in points[unit])
     stacked = np.vstack([np.zeros((0, 2)), *(points[unit] for unit in units)])
     return [("generator", names), (axis, stacked[:, 0]), ("cost", stacked[:, 1])]
-
-
-def _offers(case: Case, offers: Offers, table: str, series: str) -> Iterator[tuple[str, _Columns]]:
-    """A quantity goes in the series if it varies for any offer, and else in the table."""
-    values = {"minimum": offers.minimum, "maximum": offers.maximum, "price": offers.price}
-    varies = {name: (array != array[0]).any(axis=0) for name, array in values.items()}
-    moving = np.flatnonzero(np.any(list(varies.values()), axis=0))
-    # Where a series overrides it, the constant is the offer's widest bound.
-    constants = replace(
-        offers,
-        minimum=offers.minimum.min(axis=0),
-        maximum=offers.maximum.max(axis=0),
-        price=offers.price[0],
-    )
-    yield table, _items(case, table, constants)
-    varying = {name: grid[:, moving] for name, grid in values.items() if varies[name].any()}
-    yield series, _by_name(case, offers.name, moving, varying)

@@ -6,10 +6,9 @@ from dataclasses import replace
 from typing import Any
 
 from sucx.case.case import Case
-from sucx.case.defaults import following_cells
 from sucx.case.reading.frames import DEFAULTS
-from sucx.case.schema import TABLES
-from sucx.case.writing.export import settings_of, sheets_of
+from sucx.case.schema import tables_with
+from sucx.case.writing.export import following_rows, settings_of, sheets_of
 from sucx.tables.fields import Kind
 from sucx.tables.frames import column_array, frame_of
 
@@ -21,19 +20,21 @@ def case_to_tables(case: Case) -> dict[str, Any]:
     """
     parts: dict[str, Any] = settings_of(case)
     del parts["format"]
+    if case.kinds:
+        parts["kinds"] = [kind.code or kind for kind in case.kinds]
     if case.timestamps:
         parts["timestamps"] = list(case.timestamps)
     # The tables count their periods from 1, as results do.
-    for name, sheet in sheets_of(replace(case, timestamps=())).items():
-        kinds = {field.name: field.kind for field in TABLES[name].fields}
+    sheets, forms = sheets_of(replace(case, timestamps=())), tables_with(case.kinds)
+    for name, sheet in sheets.items():
+        kinds = {field.name: field.kind for field in forms[name].fields}
         columns = [
             column_array(column, kinds.get(heading, Kind.NUMBER))
             for heading, column in zip(sheet.headings, sheet.columns, strict=True)
         ]
         parts[name] = frame_of(sheet.headings, columns)
-    for name, column, rows in following_cells(case):
-        if rows.any() and column in (frame := parts.get(name, ())):
-            noted = frame.loc[rows, [*TABLES[name].key, column]].dropna()
-            cells = frozenset(noted.itertuples(index=False, name=None))
-            frame.attrs.setdefault(DEFAULTS, {})[column] = cells
+    for name, column, rows in following_rows(case, sheets):
+        noted = parts[name].loc[rows, [*forms[name].key, column]].dropna()
+        cells = frozenset(noted.itertuples(index=False, name=None))
+        parts[name].attrs.setdefault(DEFAULTS, {})[column] = cells
     return parts

@@ -45,14 +45,14 @@ def save_case_with(case: Case, path: Path, beside: Mapping[Path, Writer], overwr
     """The files `beside` go into the case's folder, or its workbook's, in the same step."""
     check_case(case)
     settings = settings_of(case)
-    sheets = {name: _tidy(name, sheet, case) for name, sheet in typed_sheets(case).items()}
+    sheets = {name: _tidy(name, sheet) for name, sheet in typed_sheets(case).items()}
     with plain_errors(path):
         if is_workbook(path):
             if path.exists() and not overwrite:
                 raise InputError(f"{path} already exists. Choose another name, or remove it first.")
             write_files({path: _workbook_writer(settings, sheets), **beside})
         else:
-            old = _old_files(path, overwrite)
+            old = _old_files(path, case, overwrite)
             write_files({**beside, **_folder_writers(path, settings, sheets)}, obsolete=old)
 
 
@@ -76,14 +76,14 @@ def _folder_writers(
     return writers | {folder / SETTINGS_FILE: lambda file: file.write_text(text, encoding="utf-8")}
 
 
-def _old_files(folder: Path, overwrite: bool) -> list[Path]:
+def _old_files(folder: Path, case: Case, overwrite: bool) -> list[Path]:
     """The files of a case that is there already, with the settings first."""
     if not folder.exists():
         check_folder_name(folder, may_be_workbook=True)
         return []
     if not folder.is_dir():
         raise InputError(f"{folder} is a file, but a case is a folder. Choose another name.")
-    tables = case_files(folder)
+    tables = case_files(folder, case.kinds)
     old = tables.pop(SETTINGS_FILE, []) + [file for files in tables.values() for file in files]
     if old and not overwrite:
         raise InputError(
@@ -92,7 +92,7 @@ def _old_files(folder: Path, overwrite: bool) -> list[Path]:
     return old
 
 
-def _tidy(name: str, sheet: Sheet, case: Case) -> Sheet:
+def _tidy(name: str, sheet: Sheet) -> Sheet:
     """Leaves out the rarer columns where they only repeat their defaults, as a person would."""
     if name not in ("generators", "lines"):
         return sheet
@@ -105,7 +105,7 @@ def _tidy(name: str, sheet: Sheet, case: Case) -> Sheet:
             if np.isnan(columns[ramp]).all():
                 del columns[ramp]
     else:
-        columns["capacity"] = np.where(np.isinf(case.lines.capacity), np.nan, case.lines.capacity)
+        columns["capacity"] = np.where(np.isinf(columns["capacity"]), np.nan, columns["capacity"])
     for heading, default in defaults.items():
         if np.all(columns[heading] == default):
             del columns[heading]

@@ -11,7 +11,7 @@ holds for every whole commitment.
 import numpy as np
 
 from sucx.common.arrays import Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.program import Program
 

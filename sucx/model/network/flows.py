@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike
 
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.network.limit_rows import LimitRows
 from sucx.model.network.limits import Selection

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from sucx.common.arrays import Floats, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.network.limits import Selection
 from sucx.model.program import Program

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from sucx.common.arrays import Floats, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.network.limit_rows import LimitRows
 from sucx.model.program import Program
 from sucx.model.risk import Risk

@@ -7,7 +7,7 @@ MW, by unit or by period and unit.
 import numpy as np
 
 from sucx.common.arrays import Floats
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.units.commitment import Commitment
 from sucx.model.units.figures import Units
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sucx.common.arrays import Bools, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.program import Program
 from sucx.model.units.figures import Units
 

@@ -3,8 +3,8 @@
 import numpy as np
 
 from sucx.case.case import Case
+from sucx.common.linear import Linear
 from sucx.model.costs import startup_step
-from sucx.model.linear import Linear
 from sucx.model.program import Program
 from sucx.model.units.ceilings import reachable
 from sucx.model.units.commitment import Commitment

@@ -63,8 +63,9 @@ class Units:
             given.initial_hours
         )
         held = self.period <= whole_periods(remaining, hours)
-        self.forced_on = held & self.was_on | given.must_run | (case.pinned == 1)  # [period, unit]
-        self.forced_off = held & ~self.was_on | (case.pinned == 0)  # [period, unit]
+        is_out = case.is_out("generators")  # [period, unit], like the next two
+        self.forced_on = held & self.was_on | given.must_run & ~is_out | (case.pinned == 1)
+        self.forced_off = held & ~self.was_on | (case.pinned == 0) | is_out
         self.least_on, self.most_on = self.forced_on & ~self.forced_off, ~self.forced_off
 
     @property

@@ -8,7 +8,8 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
+from sucx.kinds.products import is_of_use
 from sucx.model.program import Program
 from sucx.model.units.commitment import Commitment
 from sucx.model.units.costs import curve_cost
@@ -75,5 +76,5 @@ def add_operation(program: Program, case: Case, units: Units, commitment: Commit
 def offer_maxima(case: Case, units: Units) -> Floats:
     """[period, reserve offer]; 0 where holding any would be of no use."""
     given = case.reserve_products
-    is_of_use = (given.requirement[:, given.offer_product] > 0) | (given.offer_price < 0)
-    return np.minimum(given.offer_maximum, units.range[given.offer_generator]) * is_of_use
+    most = np.minimum(given.offer_maximum, units.range[given.offer_generator])
+    return most * is_of_use(case, given.offer_product, given.offer_price)

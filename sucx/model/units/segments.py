@@ -7,7 +7,7 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.program import Program
 from sucx.model.units.ceilings import ceiling
 from sucx.model.units.commitment import Commitment

@@ -7,7 +7,7 @@ programming formulations for the unit commitment problem", carried over to `p + 
 import numpy as np
 
 from sucx.common.arrays import Bools, Floats
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.program import Program
 from sucx.model.units.ceilings import ascent, ceiling
 from sucx.model.units.commitment import Commitment

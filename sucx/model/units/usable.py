@@ -26,29 +26,37 @@ def usable_capacity(case: Case) -> Floats:
         level += np.where(units.reserve_up_cost < 0, units.reserve_up_max, 0)
     paid = products.offer_price < 0  # what earns money is held to the full
     np.add.at(level, products.offer_generator[paid], case.periods * products.offer_maximum[paid])
+    if case.kinds:  # whose rules may ask for any amount of reserve
+        is_asked = case.statement.mentioned("reserve_up", "spinning")
+        level[np.logical_or(is_asked, np.isin(range(len(units)), products.offer_generator))] = (
+            np.inf
+        )
     return _MARGIN * level + 1
 
 
-def _intake(case: Case) -> float:
+def _intake(case: Case, by_bus: bool = False) -> float:
     """The most that the whole system can take in one period, without a surplus."""
-    given, links = case.scenarios, case.links
+    given = case.scenarios
     load = np.maximum(case.load, 0).sum(axis=1)
     load += np.maximum(given.load.max(axis=0, initial=0), 0).sum(axis=1)
-    lost = (1 - links.efficiency) @ np.maximum(links.maximum, 0)
-    taken = load + case.flexible_loads.maximum.sum(axis=1)
-    return float(taken.max() + case.storage.charge_max.sum() + lost)
+    return float(np.max(load + case.statement.most_taken(by_bus)))
 
 
 def _output(case: Case) -> Floats | float:
     """[unit]. With a surplus, more output must not pay, neither by itself nor by its flows."""
     if not case.is_redispatched or np.isinf(case.surplus_cost):
         return _intake(case)
-    lines, links = case.lines, case.links
-    most = _intake(case) + np.maximum(np.abs(links.minimum), np.abs(links.maximum)).sum()
-    cheapest = case.by_period("energy_cost").min(axis=0)
+    lines, most = case.lines, _intake(case, by_bus=True)
+    cheapest = case.price("energy_cost").min(axis=0)
     cheapest += curve_slopes(case.cost_curves, len(cheapest))[0]
     sent = np.zeros(len(case.buses))
-    if np.isfinite([lines.capacity, lines.emergency_limit]).any() or len(case.interfaces):
+    if (
+        np.isfinite(lines.capacity).any()
+        or np.isfinite(lines.emergency_limit).any()
+        or len(case.interfaces)
+    ):
+        capacity = np.atleast_2d(lines.capacity).max(axis=0)
         for end in lines.from_bus, lines.to_bus:
-            np.add.at(sent, end, np.where(np.isinf(lines.overload_cost), lines.capacity, np.inf))
-    return np.where(cheapest + case.surplus_cost >= 0, most + sent[case.generators.bus], np.inf)
+            np.add.at(sent, end, np.where(np.isinf(lines.overload_cost), capacity, np.inf))
+    is_wanted = (cheapest + case.surplus_cost < 0) | case.statement.mentioned("output")
+    return np.where(~is_wanted, most + sent[case.generators.bus], np.inf)

@@ -51,7 +51,8 @@ def dispatch(case: Case, schedule: Schedule) -> Figure:
     for name, low, high, look in reserves:
         if (high - low).max() > _NOISE:
             entries.append((series.band(axes, low, high, **look), name))
-    load = energy.load(case).sum(axis=1) + schedule.flexible_loads.sum(axis=1)
+    load = energy.load(case).sum(axis=1)
+    load += sum(kind.demand(rows, schedule) for kind, rows in case.parts())
     entries.append((series.steps(axes, load, color=style.INK), "Load"))
     series.finish(axes, case, "Power [MW]")
     style.legend(figure, entries, columns=6)
@@ -109,7 +110,7 @@ def _layers(case: Case, schedule: Schedule) -> list[Layer]:
 
 def _price_groups(case: Case, schedule: Schedule) -> list[tuple[str, Ints]]:
     """Each unit that runs or, if there are many, each range of prices."""
-    price = case.by_period("energy_cost").mean(axis=0)
+    price = case.price("energy_cost").mean(axis=0)
     for unit, curve in case.cost_curves.items():
         if curve[-1, 0] > curve[0, 0]:
             price[unit] += (curve[-1, 1] - curve[0, 1]) / (curve[-1, 0] - curve[0, 0])

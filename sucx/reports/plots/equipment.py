@@ -1,4 +1,4 @@
-"""What storage and links do."""
+"""What the rows of a kind do."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
-from sucx.model.schedule import Schedule
+from sucx.kinds.declaration import Panel
 from sucx.reports import words
 from sucx.reports.plots import series, style
 
@@ -17,36 +17,20 @@ _MOST_LINES = 6
 
 
 @style.styled
-def storage(case: Case, schedule: Schedule) -> Figure:
-    """The net output and the stored energy of the busiest stores, and of the others together."""
-    figure, (power, level) = style.panels(2.8, columns=2)
-    stores, net = case.storage, schedule.discharge - schedule.charge
-    start = np.where(stores.cyclic, schedule.energy[-1], stores.initial_energy)
-    energy, edges = np.vstack([start, schedule.energy]), series.edges(case.periods)
-    entries = []
-    for number, (name, members) in enumerate(_busiest(stores.name, net)):
-        look = style.line_style(number)
-        entries.append((series.steps(power, net[:, members].sum(axis=1), **look), name))
-        level.plot(edges, energy[:, members].sum(axis=1), **look)
-    series.finish(power, case, "Discharge less charge [MW]", most=6)
-    series.finish(level, case, "Stored energy [MWh]", most=6)
-    style.legend(figure, entries)
-    return figure
-
-
-@style.styled
-def links(case: Case, schedule: Schedule) -> Figure:
-    figure, (axes,) = style.panels(2.4)
-    links, entries = case.links, []
-    names = [
-        f"{name}, {case.buses[start]} to {case.buses[end]}"
-        for name, start, end in zip(links.name, links.from_bus, links.to_bus, strict=True)
-    ]
-    for number, (name, members) in enumerate(_busiest(names, schedule.links)):
-        flow = schedule.links[:, members].sum(axis=1)
-        entries.append((series.steps(axes, flow, **style.line_style(number)), name))
-    series.finish(axes, case, "Flow [MW]")
-    style.legend(figure, entries)
+def of_kind(case: Case, panels: Sequence[Panel], names: Sequence[str]) -> Figure:
+    """The busiest rows by the first panel, and the others together."""
+    figure, all_axes = style.panels(2.4 if len(panels) == 1 else 2.8, columns=len(panels))
+    entries, groups = [], _busiest(names, panels[0].values)
+    for panel, axes in zip(panels, all_axes, strict=True):
+        for number, (name, members) in enumerate(groups):
+            look, values = style.line_style(number), panel.values[:, members].sum(axis=1)
+            if panel.start is None:
+                entries.append((series.steps(axes, values, **look), name))
+            else:
+                levels = np.append(panel.start[members].sum(), values)
+                axes.plot(series.edges(case.periods), levels, **look)
+        series.finish(axes, case, panel.label, most=12 // len(panels))
+    style.legend(figure, entries[: len(groups)])
     return figure
 
 

@@ -7,8 +7,8 @@ from sucx.backends import open_solver
 from sucx.backends.base import LpSolution, Solver
 from sucx.backends.sifting.solver import SiftingSolver
 from sucx.common.arrays import Floats, Ints
+from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
-from sucx.model.linear import Linear
 from sucx.model.program import LeanProgram
 from sucx.model.stage import Stage
 from sucx.runs.records import Cut

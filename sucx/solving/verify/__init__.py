@@ -12,8 +12,9 @@ import numpy as np
 from sucx.case.case import Case
 from sucx.errors import VerificationError
 from sucx.model.schedule import Schedule
-from sucx.solving.verify.equipment import equipment_rules, imbalance_rules, offer_names
+from sucx.solving.verify.equipment import equipment_rules, imbalance_rules, offer_subjects
 from sucx.solving.verify.findings import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE, Subject, Violation
+from sucx.solving.verify.limits import LimitRules
 from sucx.solving.verify.network import NetworkRules
 from sucx.solving.verify.units import commitment_rules, unit_rules
 
@@ -23,18 +24,19 @@ SHOWN = 5
 class Verifier:
     def __init__(self, case: Case) -> None:
         self._case, self._network = case, NetworkRules(case)
-        unit, store = Subject("unit", case.generators.name), Subject("store", case.storage.name)
+        self._limits, unit = LimitRules(case), Subject("unit", case.generators.name)
         self._subjects = {
             **dict.fromkeys(("on", "output", "reserve_up", "reserve_down", "spinning"), unit),
-            **dict.fromkeys(("charge", "discharge", "energy", "both_ways"), store),
             **dict.fromkeys(("shed", "surplus"), Subject("bus", case.buses * case.is_redispatched)),
             "wind": Subject("farm", case.farms.name),
-            "renewables": Subject("renewable", case.renewables.name),
-            "flexible_loads": Subject("flexible load", case.flexible_loads.name),
             "flows": Subject("line", case.lines.name),
-            "links": Subject("link", case.links.name),
-            "products": Subject("offer", offer_names(case)),
         }
+        for kind in case.all_kinds:
+            self._subjects |= dict.fromkeys(
+                kind.fields, Subject(kind.noun, case.part(kind.name).name)
+            )
+        self._subjects |= offer_subjects(case)
+        self._subjects |= {kind.derived[0]: Subject("kind", [kind.name]) for kind in case.kinds}
 
     def check(self, schedule: Schedule, scenario: int | None = None) -> None:
         """Raise `VerificationError` if there are `violations`."""
@@ -58,7 +60,10 @@ class Verifier:
         """Every broken rule of the first stage or, under redispatch, of one scenario's dispatch."""
         case, on = self._case, schedule.on.astype(bool)
         if scenario is None and case.is_redispatched:
-            return self._not_numbers({"on": schedule.on}) or list(commitment_rules(case, on))
+            return self._not_numbers({"on": schedule.on}) or [
+                *commitment_rules(case, on),
+                *self._limits.broken(schedule, is_dispatched=False),
+            ]
         if found := self._not_numbers(vars(schedule)):
             return found
         wind, load = case.farms.capacity, case.load.copy()
@@ -72,6 +77,7 @@ class Verifier:
             *found,
             *unit_rules(case, schedule),
             *equipment_rules(case, schedule, wind),
+            *self._limits.broken(schedule),
             *self._network.broken(schedule, load),
         ]
 

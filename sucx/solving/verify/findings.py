@@ -19,9 +19,10 @@ class Violation:
     where: str  # such as "unit 'g1'"
     period: int  # from 1
     megawatts: float | None  # None for a rule on the commitment alone
+    unit: str = "MW"
 
     def __str__(self) -> str:
-        amount = "" if self.megawatts is None else f", by {self.megawatts:.6g} MW"
+        amount = "" if self.megawatts is None else f", by {self.megawatts:.6g} {self.unit}".rstrip()
         return f"{self.rule}: {self.where} in period {self.period}{amount}"
 
 
@@ -31,12 +32,13 @@ class Subject:
 
     kind: str
     names: Sequence[str]
+    unit: str = "MW"
 
     def where(self, rule: str, broken: Bools, excess: Floats | None = None) -> Iterator[Violation]:
         for period, item in np.argwhere(broken) if broken.any() else ():
             megawatts = None if excess is None else float(excess[period, item])
             label = f"{self.kind} {self.names[item]!r}" if self.names else self.kind
-            yield Violation(rule, label, int(period) + 1, megawatts)
+            yield Violation(rule, label, int(period) + 1, megawatts, self.unit)
 
     def at_most(self, rule: str, low: Floats | float, high: Floats | float) -> Iterator[Violation]:
         excess = np.subtract(low, high)

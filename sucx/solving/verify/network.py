@@ -10,6 +10,7 @@ import numpy as np
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
 from sucx.model.schedule import Schedule
+from sucx.solving.verify.equipment import injections
 from sucx.solving.verify.findings import Subject, Violation
 from sucx.solving.verify.outages import AfterOutages
 
@@ -53,17 +54,11 @@ class NetworkRules:
 
     def _balance(self, schedule: Schedule, load: Floats) -> tuple[Floats, Floats]:
         """What arrives at each bus, and what leaves it."""
-        case, lines, links = self._case, self._case.lines, self._case.links
+        case, lines = self._case, self._case.lines
         sides = np.zeros((2, len(case.buses), case.periods))
         sides[1] = load.T
         for bus, injected in (
-            (case.generators.bus, schedule.output),
-            (case.farms.bus, schedule.wind),
-            (case.renewables.bus, schedule.renewables),
-            (case.flexible_loads.bus, -schedule.flexible_loads),
-            (case.storage.bus, schedule.discharge - schedule.charge),
-            (links.from_bus, -schedule.links),
-            (links.to_bus, links.efficiency * schedule.links),
+            *injections(case, schedule),
             (lines.from_bus, -schedule.flows),
             (lines.to_bus, schedule.flows),
             (np.arange(schedule.shed.shape[1]), schedule.shed - schedule.surplus),

@@ -21,7 +21,8 @@ def _before(values: np.ndarray, initial: np.ndarray | float) -> np.ndarray:
 def commitment_rules(case: Case, on: Bools) -> Iterator[Violation]:
     units, hours = case.generators, case.period_hours
     unit = Subject("unit", units.name)
-    yield from unit.where("must run", units.must_run & ~on)
+    yield from unit.where("must run", units.must_run & ~on & ~case.is_out("generators"))
+    yield from unit.where("planned outage", on & case.is_out("generators"))
     yield from unit.where("pinned commitment", (case.pinned != FREE) & (case.pinned != on))
 
     least_up = np.ceil(units.min_up / hours - ROUNDING)

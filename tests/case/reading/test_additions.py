@@ -37,7 +37,7 @@ ERRORS = [
     ("reserve_requirements", "3,20", "4,20", "column period", "not evenly spaced"),
     ("reserve_offers", "raise,gas", "raise,coal", "row 3, column generator", "duplicate"),
     ("reserve_offers", "raise,gas", "rise,gas", "row 3, column product", "Did you mean 'raise'"),
-    ("reserve_offers", "raise,gas", "raise,dam", "row 3, column generator", "not in generators"),
+    ("reserve_offers", "raise,gas", "raise,dame", "row 3, column generator", "not in generators"),
     ("generator_series", ",180,", ",30,", "row 4, column p_min", "40 is above p_max, 30"),
     ("generator_series", ",160,", ",170,", "row 7, column p_max", "from 15 to 160 MW"),
     ("generator_series", "00,15,", "00,10,", "row 5, column p_min", "beyond the cost curve"),

@@ -176,9 +176,10 @@ def test_the_additions_come_back_from_a_database(tmp_path):
 
 
 @pytest.mark.parametrize("folder", ADDITIONS, ids=lambda folder: folder.name)
-def test_format_2_is_written_only_where_it_is_needed(tmp_path, folder):
+def test_a_newer_format_is_written_only_where_it_is_needed(tmp_path, folder):
     save_case(load_case(folder), tmp_path)
-    expected = 1 if folder.name == "part-hours" else 2
+    is_newest = "format = 3" in (folder / "case.toml").read_text()
+    expected = 1 if folder.name == "part-hours" else 2 + is_newest
     assert f"format = {expected}\n" in (tmp_path / "case.toml").read_text()
 
 

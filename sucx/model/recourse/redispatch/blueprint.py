@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 
 from sucx.common.arrays import Bools, Floats, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.program import Program
 
 

@@ -2,7 +2,7 @@
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.network.limit_rows import LimitRows, by_injections
 from sucx.model.program import Program

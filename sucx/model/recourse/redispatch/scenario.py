@@ -4,9 +4,8 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats, Ints
+from sucx.common.linear import Linear
 from sucx.model.dispatch import Dispatch
-from sucx.model.equipment.base import Equipment
-from sucx.model.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.program import Program
 from sucx.model.recourse.loads import most_load
@@ -22,12 +21,15 @@ class ScenarioDispatch(Dispatch):
     The islands balance, but the network's limits are left to the owner.
     """
 
+    is_a_scenario = True
+
     def __init__(
         self, program: Program, case: Case, network: Network, units: Units, commitment: Commitment
     ) -> None:
         operation = add_segmented_operation(program, case, units, commitment)
         add_tight_limits(program, units, commitment, operation)
-        super().__init__(program, case, network, operation, self._add_load(program, case, network))
+        super().__init__(program, case, network, commitment, operation)
+        self._add_load(program, case, network)
         self.balance_rows = self._add_balance(program, network)  # [period, island]
         limits = network.limits
         self.overload = program.columns((case.periods, limits.owners), where=limits.is_soft)
@@ -47,7 +49,7 @@ class ScenarioDispatch(Dispatch):
     def _add_balance(self, program: Program, network: Network) -> Ints:
         return program.equal(self.injections @ network.membership, 0)
 
-    def _add_load(self, program: Program, case: Case, network: Network) -> Equipment:
+    def _add_load(self, program: Program, case: Case, network: Network) -> None:
         given, sheddable = case.scenarios, case.sheddable(most_load(case))
         self._true_load = program.columns(
             given.load.shape[1:], given.load.min(axis=0), given.load.max(axis=0)
@@ -59,8 +61,6 @@ class ScenarioDispatch(Dispatch):
         if np.isfinite(case.surplus_cost):
             surplus = program.columns(case.load.shape)
             hourly += case.surplus_cost * surplus
-        return Equipment(
-            shed - surplus - self._true_load @ network.at(given.load_bus) - certain,
-            case.period_hours * hourly.sum(),
-            {"shed": shed, "surplus": surplus},
-        )
+        self.injections += shed - surplus - self._true_load @ network.at(given.load_bus) - certain
+        self.cost += case.period_hours * hourly.sum()
+        self.values |= {"shed": shed, "surplus": surplus}

@@ -11,22 +11,26 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
-from sucx.model.equipment.generators import requirements
+from sucx.kinds.statement import Rule
 from sucx.model.network.grid import Network
 from sucx.model.recourse.redispatch.matrix import DispatchMatrix
 
 
 def with_capped_penalties(case: Case, cap: float) -> Case:
-    lines, interfaces, products = case.lines, case.interfaces, case.reserve_products
+    """`cap` is in $/MWh."""
+    lines, interfaces, statement = case.lines, case.interfaces, case.statement
+
+    def capped(rule: Rule) -> Floats:
+        price = np.minimum(rule.price, cap * case.period_hours / statement.scale(rule))
+        return np.where(statement.binds_the_commitment(rule), np.inf, price)
+
     return replace(
         case,
         lines=replace(lines, overload_cost=np.minimum(lines.overload_cost, cap)),
         interfaces=replace(interfaces, overload_cost=np.minimum(interfaces.overload_cost, cap)),
-        reserve_products=replace(products, shortfall_cost=np.minimum(products.shortfall_cost, cap)),
-        spinning_shortfall_cost=min(case.spinning_shortfall_cost, cap),
         surplus_cost=min(case.surplus_cost, cap),
         shed_cost=min(case.shed_cost, cap),
-    )
+    ).restated(statement.repriced(capped))
 
 
 class SoftenedMatrix(DispatchMatrix):
@@ -40,14 +44,20 @@ class SoftenedMatrix(DispatchMatrix):
 
         dispatch = self.dispatch
         self.excess: Floats = np.zeros(self.width)  # [column]; infinite where the limit is hard
-        for slack, price in (
+        hourly = (
             (dispatch.values["shed"], case.shed_cost),
             (dispatch.values["surplus"], case.surplus_cost),
-            (dispatch.shortfall, requirements(case)[1]),
             (dispatch.overload, true.network.limits.overload_cost),
-        ):
-            excess = np.broadcast_to(case.period_hours * np.maximum(price - cap, 0), slack.shape)
-            self.excess[slack.columns[slack.has_terms]] = excess[slack.has_terms]
+        )
+        slacks = [
+            (slack, case.period_hours * np.maximum(price - cap, 0)) for slack, price in hourly
+        ]
+        for own, rule in zip(dispatch.stated.rules, case.statement.rules, strict=True):
+            excess = rule.price - np.where(np.isinf(own.rule.price), 0, own.rule.price)
+            slacks += [(own.below, excess), (own.above, excess)]
+        for slack, excess in slacks:
+            is_there = slack.has_terms
+            self.excess[slack.columns[is_there]] = np.broadcast_to(excess, slack.shape)[is_there]
 
     @property
     def true(self) -> DispatchMatrix:

@@ -8,8 +8,9 @@ from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.model.network.grid import Network
 from sucx.model.program import Program
-from sucx.model.schedule import Schedule
+from sucx.model.schedule import OF_UNITS, Schedule
 from sucx.model.stage import Stage
+from sucx.model.stated import write_commitment_rules
 
 
 class CommitmentStage(Stage):
@@ -23,6 +24,7 @@ class CommitmentStage(Stage):
         program.equal(commitment.starts, 0, where=units.startup_cap(0) < units.least - 1e-9)
         cannot_stop = (units.shutdown_ramp < units.least - 1e-9) & (units.period < case.periods)
         program.equal(commitment.stops.lagged(-1), 0, where=cannot_stop)
+        write_commitment_rules(program, case.statement, commitment)
 
     @cached_property
     def entry_columns(self) -> Ints:
@@ -39,5 +41,5 @@ class LiteralCommitmentStage(CommitmentStage):
 
 def undispatched(case: Case, on: Bools) -> Schedule:
     """A schedule of which only the commitment means anything."""
-    parts = *[case.generators] * 4, case.farms, case.renewables, case.flexible_loads, case.lines
-    return Schedule(on, *(np.zeros((case.periods, len(part))) for part in parts))
+    parts = dict.fromkeys(OF_UNITS, case.generators) | {"wind": case.farms, "flows": case.lines}
+    return Schedule(on=on, **{k: np.zeros((case.periods, len(of))) for k, of in parts.items()})

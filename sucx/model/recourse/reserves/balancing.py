@@ -92,7 +92,7 @@ class Balancing:
         )
         self._bus = np.concatenate([units.bus, units.bus, case.farms.bus, self._shed_bus])
         # A *tariff* is the offers' prices in some periods. Most cases have only one.
-        deployment = np.hstack([case.by_period(f"deploy_{way}_cost") for way in ("down", "up")])
+        deployment = np.hstack([case.price(f"deploy_{way}_cost") for way in ("down", "up")])
         deployment, tariff = np.unique(deployment, axis=0, return_inverse=True)
         others = np.append(np.zeros(len(case.farms)), np.full(len(self._shed_bus), case.shed_price))
         self._prices = np.hstack([deployment, np.tile(others, (len(deployment), 1))])

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from sucx.common.arrays import Floats
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.program import Program
 from sucx.model.rounding import round_row
 

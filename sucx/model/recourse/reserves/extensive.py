@@ -4,7 +4,7 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.network.limit_rows import LimitRows
 from sucx.model.network.limits import Selection

@@ -13,7 +13,7 @@ def full_load_prices(case: Case, units: Units) -> Floats:
     """$/MWh [period, unit] at the most output, with one start spread over the horizon."""
     given = case.generators
     hourly = given.no_load_cost + spread_start(case, units) / case.period_hours
-    hourly = hourly + case.by_period("energy_cost") * units.most
+    hourly = hourly + case.price("energy_cost") * units.most
     for unit, curve in case.cost_curves.items():
         hourly[:, unit] += np.interp(units.most[:, unit], *curve.T)
     prices = np.divide(hourly, units.most, out=np.full(units.shape, np.inf), where=units.most > 0)

@@ -6,7 +6,7 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.network.flows import add_angle_rows, add_soft_limit
 from sucx.model.network.grid import Network
 from sucx.model.network.limit_rows import LimitRows, by_flows
@@ -58,9 +58,7 @@ class Recourse:
         self.allowed_overload = (day_ahead.overload + overload).by_moment()
 
         self.cost = case.period_hours * (  # [scenario, period]
-            (
-                case.by_period("deploy_up_cost") * up - case.by_period("deploy_down_cost") * down
-            ).sum()
+            (case.price("deploy_up_cost") * up - case.price("deploy_down_cost") * down).sum()
             + case.shed_price * self.shed.sum()
             + (limits.soft_cost * overload).sum()
         )
@@ -87,6 +85,6 @@ class Recourse:
 
 def cost_floor(case: Case, units: Units) -> Floats:
     """What balancing cannot cost less than, in each period."""
-    earned = np.maximum(-case.by_period("deploy_up_cost"), 0) @ units.reserve_up_max
-    earned += np.maximum(case.by_period("deploy_down_cost"), 0) @ units.reserve_down_max
+    earned = np.maximum(-case.price("deploy_up_cost"), 0) @ units.reserve_up_max
+    earned += np.maximum(case.price("deploy_down_cost"), 0) @ units.reserve_down_max
     return case.period_hours * (min(case.shed_cost, 0) * most_load(case).sum(axis=1) - earned)

@@ -2,7 +2,7 @@
 
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
-from sucx.model.linear import Linear
+from sucx.common.linear import Linear
 from sucx.model.program import Program
 from sucx.model.recourse.reserves.merit import spread_start
 from sucx.model.recourse.reserves.stage import FirstStage

@@ -7,10 +7,9 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
+from sucx.common.linear import Linear
+from sucx.kinds import products
 from sucx.model.dispatch import Dispatch
-from sucx.model.equipment.base import Equipment
-from sucx.model.equipment.generators import requirements
-from sucx.model.linear import Linear
 from sucx.model.network.export_caps import ExportCaps
 from sucx.model.network.flows import AngleFlows, Flows
 from sucx.model.network.grid import Network
@@ -38,8 +37,8 @@ class FirstStage(Stage):
         self.operation = add_operation(program, case, self.units, self.commitment)
         self._add_limits(program, self.units, self.commitment, self.operation)
         self._case, self._network, self.own_rows = case, network, program.row_count
-        load = Equipment(Linear.zeros(*case.load.shape) - case.load, Linear.zeros(case.periods))
-        self.dispatch = Dispatch(program, case, network, self.operation, load)
+        self.dispatch = Dispatch(program, case, network, self.commitment, self.operation)
+        self.dispatch.injections -= case.load
         program.pay(self.dispatch.cost)
         self.flows = self._flows(program, case, network, self.dispatch.injections)
         self.day_ahead = DayAhead(
@@ -80,16 +79,23 @@ class FirstStage(Stage):
     @cached_property
     def _product_rows(self) -> list[tuple[Linear, Linear, Linear, Linear]]:
         """Each reserve product's requirement."""
-        products, held = self._case.reserve_products, self.operation.products
-        lacking = (self.dispatch.shortfall - requirements(self._case)[0])[:, 1:]
-        most = (
-            offer_maxima(self._case, self.units) * self.commitment.on[:, products.offer_generator]
-        )
-        offers = [products.offer_product == product for product in range(len(products))]
+        given, held = self._case.reserve_products, self.operation.products
+        most = offer_maxima(self._case, self.units) * self.commitment.on[:, given.offer_generator]
+        offers = [given.offer_product == product for product in range(len(given))]
         return [
-            (held[:, own], 0 * most[:, own], most[:, own], lacking[:, product])
+            (held[:, own], 0 * most[:, own], most[:, own], self._spare_of_products[:, product])
             for product, own in enumerate(offers)
         ]
+
+    @cached_property
+    def _spare_of_products(self) -> Linear:
+        """[period, product]: all of each requirement's row but what the units hold."""
+        case, spare = self._case, Linear.zeros(self._case.periods, 1)
+        if written := self.dispatch.stated.written("reserve_products", "requirement"):
+            spare = written.below + products.held_by_others(
+                case.reserve_products, self.dispatch.values
+            )
+        return spare - products.required(case)
 
     @cached_property
     def _capacity_rows(self) -> list[tuple[Linear, Linear, Linear, Linear]]:
@@ -98,9 +104,11 @@ class FirstStage(Stage):
         least, others = units.least * commitment.on, self.flows.injections.sum()
         others -= operation.output.sum()
         rows = [(operation.output, least, ceiling(units, commitment, units.most), others)]
-        is_up = np.append(True, self._case.reserve_products.is_up)
-        if (required := requirements(self._case)[0] * is_up).any():
-            others += (self.dispatch.shortfall * is_up - required).sum()
+        case, is_up = self._case, self._case.reserve_products.is_up
+        if case.spinning_requirement.any() or (products.required(case) * is_up).any():
+            others += (self._spare_of_products * is_up).sum() - case.spinning_requirement
+            if spinning := self.dispatch.stated.written("spinning_reserve", "requirement"):
+                others += spinning.below.sum()
             most = ceiling(units.for_standby(), commitment, units.most)
             rows.append((operation.output + operation.standby_up, least, most, others))
         return rows
@@ -119,7 +127,8 @@ class FirstStage(Stage):
         is_idle = full_load_prices(case, units) > marginal if guess is None else guess < 1e-6
         columns = self._idle_columns(is_idle)
         if offers := self.dispatch.values.get("renewables"):
-            return np.append(columns, offers.columns[case.renewables.price > marginal])
+            is_dear = offers.has_terms & (case.renewables.price > marginal)
+            return np.append(columns, offers.columns[is_dear])
         return columns
 
     def _idle_columns(self, is_idle: Bools) -> Ints:

@@ -5,8 +5,8 @@ import pytest
 from scipy import sparse
 
 from sucx.backends import open_solver
+from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
-from sucx.model.linear import Linear
 from sucx.model.program import Program
 
 VALUES = np.array([2.0, -3, 5, 7, 11, -13, 17])

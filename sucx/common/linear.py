@@ -38,9 +38,14 @@ class Linear:
     @classmethod
     def stacked(cls, parts: Sequence[Linear]) -> Linear:
         """Along a new first axis."""
+        return cls(cls.chained(parts).matrix, np.stack([part.constant for part in parts]))
+
+    @classmethod
+    def chained(cls, parts: Sequence[Linear]) -> Linear:
+        """All their elements, in one flat array."""
         width = max(part.matrix.shape[1] for part in parts)
         matrix = sparse.vstack([part.widened(width) for part in parts], format="csr")
-        return cls(sparse.csr_array(matrix), np.stack([part.constant for part in parts]))
+        return cls(sparse.csr_array(matrix), np.concatenate([p.constant.ravel() for p in parts]))
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -73,6 +78,23 @@ class Linear:
     def sum(self) -> Linear:
         """The sum over the last axis."""
         return (self @ np.ones((self.shape[-1], 1)))[..., 0]
+
+    def only(self, where: ArrayLike) -> Linear:
+        """With 0 elsewhere, even in place of NaN."""
+        kept = np.broadcast_to(np.asarray(where, dtype=bool), self.shape)
+        matrix = self.matrix.copy()
+        matrix.data[~np.repeat(kept.ravel(), np.diff(matrix.indptr))] = 0
+        matrix.eliminate_zeros()
+        return Linear(matrix, np.where(kept, self.constant, 0))
+
+    def transposed(self) -> Linear:
+        return self._take(self._positions().T)
+
+    def substituted(self, columns: Linear) -> Linear:
+        """With each of its columns replaced by that element of a flat array of expressions."""
+        matrix = self.widened(columns.shape[0])
+        constant = self.constant + (matrix @ columns.constant).reshape(self.shape)
+        return Linear(sparse.csr_array(matrix @ columns.matrix), constant)
 
     def by_moment(self) -> Linear:
         """With [scenario, period] joined into one first axis."""

@@ -1,9 +1,10 @@
-"""Finds units and stores whose own rules contradict each other, whatever the rest does."""
+"""Finds units whose own rules contradict each other, whatever the rest does."""
 
 from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -23,41 +24,22 @@ class _State:
 
 
 def unit_conflicts(case: Case) -> list[str]:
+    found = map(partial(_first_conflict, case), range(len(case.generators)), _limits(case))
+    return [sentence for _, sentence in filter(None, found)]
+
+
+def unit_conflict(case: Case, unit: int) -> tuple[int, str] | None:
+    """The first period, from 0, in which it can be neither on nor off, and why."""
+    return _first_conflict(case, unit, _limits(case)[unit])
+
+
+def _limits(case: Case) -> Floats:
     by_period = map(case.by_period, ("p_min", "p_max", "startup_ramp"))
-    limits = np.stack([*by_period, case.stop_limits()]).T
-    found = (_first_conflict(case, unit, own) for unit, own in enumerate(limits))
-    return [conflict for conflict in found if conflict]
+    return np.stack([*by_period, case.stop_limits(), case.is_out("generators")]).T
 
 
-def store_conflicts(case: Case) -> list[str]:
-    """Each store is charged as fast as it can be."""
-    stores, hours = case.storage, case.period_hours
-    kept = (1 - stores.standing_loss) ** hours
-    gains = hours * (stores.charge_efficiency * stores.charge_max + stores.inflow)
-
-    def fullest(energy: Floats, most: Floats | float) -> Floats:
-        return np.array([energy := np.minimum(kept * energy + gain, most) for gain in gains])
-
-    # A cyclic store can start no fuller than where its losses equal all that it can gain.
-    lost, gained = 1 - kept**case.periods, fullest(0 * kept, np.inf)[-1]
-    sustained = np.divide(gained, lost, out=np.full(len(stores), np.inf), where=lost > 0)
-    start = np.minimum(fullest(stores.energy_max, stores.energy_max)[-1], sustained)
-    energy = fullest(np.where(stores.cyclic, start, stores.initial_energy), stores.energy_max)
-    needed = np.full(energy.shape, stores.energy_min)
-    needed[-1] = np.maximum(stores.energy_min, stores.final_energy_min)
-    is_short = energy < needed - TOLERANCE
-    return [
-        f"In period {period + 1}, store {stores.name[store]!r} can hold at most "
-        f"{energy[period, store]:.6g} MWh, but its "
-        f"{'final_' * bool(needed[period, store] > stores.energy_min[store])}energy_min is "
-        f"{needed[period, store]:g} MWh."
-        for store, period in enumerate(is_short.argmax(axis=0))
-        if is_short[period, store]
-    ]
-
-
-def _first_conflict(case: Case, unit: int, limits: Floats) -> str | None:
-    """Follow every state that the unit can reach, given its limits [period, least or most]."""
+def _first_conflict(case: Case, unit: int, limits: Floats) -> tuple[int, str] | None:
+    """Follow every state that the unit can reach, given its limits [period, i]."""
     units = case.generators
     on, hours = bool(units.initial_hours[unit] > 0), abs(units.initial_hours[unit])
     held = _least_periods(case, unit, on, hours)
@@ -72,7 +54,7 @@ def _first_conflict(case: Case, unit: int, limits: Floats) -> str | None:
         states = {move for move in moves[True] | moves[False] if isinstance(move, _State)}
         if not states:
             not_on, not_off = (", or ".join(sorted(map(str, moves[to]))) for to in (True, False))
-            return (
+            return period, (
                 f"In period {period + 1}, unit {units.name[unit]!r} cannot be on, because "
                 f"{not_on}; and it cannot be off, because {not_off}."
             )
@@ -88,8 +70,10 @@ def _move(
     case: Case, unit: int, period: int, limits: Floats, state: _State, on: bool
 ) -> _State | str:
     """The next state, or the reason why there is none."""
-    units = case.generators
-    if not on and units.must_run[unit]:
+    units, (p_min, p_max, startup_ramp, stop_limit, is_out) = case.generators, limits
+    if on and is_out:
+        return "it is out"
+    if not on and units.must_run[unit] and not is_out:
         return "it must run"
     if case.pinned[period, unit] == (not on):
         return f"it is pinned {'off' if on else 'on'}"
@@ -98,7 +82,7 @@ def _move(
         since = f" (initial_hours is {units.initial_hours[unit]:g})" if state.initial else ""
         return f"its {field} of {getattr(units, field)[unit]:g} h has not passed{since}"
 
-    (p_min, p_max, startup_ramp, stop_limit), before = limits, state.lowest
+    before = state.lowest
     lowest = max(p_min, before - case.period_hours * units.ramp_down[unit]) if on else 0.0
     highest = 0.0
     if on and state.on:

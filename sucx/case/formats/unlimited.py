@@ -1,18 +1,12 @@
 """Whether a schedule reaches the size that an import put for an unlimited capacity."""
 
-from collections.abc import Iterator
 from itertools import compress
 
 import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
-from sucx.common.stopping import Stop
-from sucx.model.network.grid import Network
-from sucx.model.recourse.redispatch.coupling import CommitmentCoupling
-from sucx.model.recourse.redispatch.matrix import DispatchMatrix
-from sucx.model.schedule import Schedule
-from sucx.solving.redispatch import TASK_SIZE, Dispatcher
+from sucx.kinds.declaration import Schedule
 
 _NEARLY = 1 - 1e-6
 
@@ -71,13 +65,3 @@ def may_reach_a_limit(case: Case, mean: Schedule, limit: float) -> bool:
     parts = mean.output, mean.renewables, mean.wind, mean.charge, mean.discharge, mean.energy
     sums = mean.flexible_loads, mean.links - case.links.minimum.clip(max=0)
     return any(part.max(initial=0) >= least for part in (*parts, *(x.sum(axis=1) for x in sums)))
-
-
-def scenario_schedules(
-    case: Case, network: Network, mean: Schedule, solver: str, stop: Stop
-) -> Iterator[Schedule]:
-    dispatcher = Dispatcher(DispatchMatrix(case, network), solver)
-    point, scenarios = CommitmentCoupling(case).of_schedule(mean), np.arange(len(case.scenarios))
-    for start in scenarios[::TASK_SIZE]:
-        stop.check()
-        yield from filter(None, dispatcher.schedules(point, scenarios[start:][:TASK_SIZE], stop))
