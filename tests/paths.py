@@ -28,6 +28,7 @@ ADDITION_OPTIMA = {
     "products": 1760,
     "unit-series": 3600,
     "part-hours": 3200,
+    "maintenance": 8600,
     "water-budget": 1300,
     "emissions": 6200,
     "store-reserve": 1800,

@@ -11,6 +11,8 @@ import pytest
 from sucx.case import CaseWarning, case_from_tables, case_to_tables
 from sucx.case.case import FREE
 from sucx.case.schema import SETTINGS, TABLES
+from sucx.kinds import LIMITS
+from sucx.kinds.rows import Rows
 from tests.builders import make_case
 from tests.reference import solve_reference
 
@@ -72,6 +74,101 @@ def random_case(seed, recourse="reserves"):
         shed_cost=float(dice.pick(40, 200, 500, 1000)),
         **parts,
     )
+
+
+@cache
+def with_additions(seed, recourse="reserves"):
+    """A random case with limits, a price on CO2, outages, ratings that vary and more reserve."""
+    dice, case = Dice([seed, 5]), random_case(seed, recourse)
+    periods, units, lines, links = case.periods, case.generators, case.lines, case.links
+    stores, products = case.storage, case.reserve_products
+
+    def varied(values, low, high):
+        other = dice.between(low, high, (periods, len(values))).astype(float)
+        is_varied = dice.between(0, 2, len(values)) == 0
+        return np.where(is_varied, other, values) if is_varied.any() and periods > 1 else values
+
+    out = {
+        table: dice.between(0, 5, (periods, len(case.part(table)))) == 0
+        for table in ("generators", "lines", "links")
+        if dice.chance(0.6)
+    }
+    if "generators" in out:
+        out["generators"][:, : 1 + (len(units) > 3)] = out["generators"][0] = False
+    pairs = [(k, m) for k in range(len(products)) for m in range(len(stores)) if dice.chance(0.7)]
+    product, store = np.array(pairs, dtype=int).reshape(-1, 2).T
+    return replace(
+        case,
+        period_minutes=dice.pick(case.period_minutes, case.period_minutes, 480.0),
+        co2_price=dice.pick(0.0, 15.0),
+        generators=replace(units, co2=dice.between(0, 10, len(units)) / 10),
+        renewables=replace(case.renewables, co2=dice.between(0, 3, len(case.renewables)) / 10),
+        lines=replace(
+            lines,
+            capacity=varied(lines.capacity, 15, 70),
+            emergency_capacity=varied(lines.emergency_capacity, 30, 90),
+        ),
+        links=replace(links, maximum=varied(links.maximum, 3, 40), price=varied(links.price, 0, 9)),
+        outages=out,
+        storage=replace(stores, reserve_hours=dice.between(0, 4, len(stores)) / 2),
+        reserve_products=replace(
+            products,
+            for_forecast_errors=dice.between(0, 3, len(products)) == 0,
+            store_product=product,
+            store_position=store,
+            store_maximum=np.array([dice.pick(np.inf, 5.0) for _ in pairs]),
+            store_price=1.0 * dice.between(-1, 3, len(pairs)),
+        ),
+    )
+
+
+@cache
+def with_limits(seed, recourse="reserves"):
+    """Each limit is drawn near what the optimum without any gives, so that most of them bind."""
+    dice, case = Dice([seed, 6]), with_additions(seed, recourse)
+    free = solve_reference(replace(case, scenarios=_one(case), recourse="reserves"), balance=False)
+    names = [name for table in ("renewables", "links", "storage") for name in case.part(table).name]
+    limits, terms = [], []
+    for limit in range(dice.between(1, 3)):
+        quantity, units = (
+            dice.pick("output", "output", "output", "on", "starts"),
+            case.generators.name,
+        )
+        pool = [*units[1:], *names * (quantity == "output")]
+        own = [name for name in pool if dice.chance(0.6)] or pool[:1]
+        terms += [(limit, name, quantity, dice.pick(1.0, 1.0, 0.4, -0.5)) for name in own]
+        limits.append((dice.pick("horizon", "day", "period"), dice.pick(np.inf, np.inf, 7.0, 90.0)))
+    span, price = zip(*limits, strict=True)
+    owner, name, quantity, weight = map(np.array, zip(*terms, strict=True))
+    rows = Rows(
+        name=tuple(f"limit{k}" for k in range(len(span))),
+        span=span,
+        minimum=np.full(len(span), -np.inf),
+        maximum=np.full(len(span), np.inf),
+        violation_cost=np.array(price),
+        term_limit=owner,
+        term_name=name,
+        term_quantity=quantity,
+        term_weight=weight,
+    )
+    case = replace(case, limits=rows)
+    found = LIMITS.results(case.limits, case, free and free.schedule)
+    least, most = np.full((2, case.periods, len(span)), [[[-np.inf]], [[np.inf]]])
+    for k, limit in enumerate(rows.name):
+        sums = [
+            total for each, total in zip(found["limit"], found["sum"], strict=True) if each == limit
+        ]
+        level = np.array(sums if span[k] == "period" and sums else np.mean(sums or [0]))
+        if dice.chance(0.7):
+            most[:, k] = np.ceil(level - 0.3 * np.abs(level))
+        else:
+            least[:, k] = np.floor(level + 0.1 * np.abs(level) + dice.pick(0, 1))
+    bounds = [each if (each != each[0]).any() else each[0] for each in (least, most)]
+    return replace(case, limits=replace(case.limits, minimum=bounds[0], maximum=bounds[1]))
+
+
+def _one(case):
+    return case.scenarios if case.is_deterministic else case.mean_scenario().scenarios
 
 
 def with_a_slack_unit(case, seed, p_max=None):

@@ -152,6 +152,15 @@ def _row(part, k):
     return SimpleNamespace(**{name: c[k] for name, c in columns.items() if len(c) == len(part)})
 
 
+def _is_out(case, table, t, k):
+    return table in case.outages and case.outages[table][t, k]
+
+
+def _at(values, t):
+    """Of a column that may vary."""
+    return values[t] if values.ndim == 2 else values
+
+
 def _series(model, case, initial, upper=INF, integer=False):
     """Here, as in the docs, periods count from 1."""
     return [ZERO + initial] + [model.variable(0, upper, integer) for _ in range(case.periods)]
@@ -169,7 +178,9 @@ def _commitment(model, case, g, x):
         so_far = round((t - 1) * h + abs(unit.initial_hours), 9)
         if so_far < (unit.min_up if was_on else unit.min_down):
             model.require(u[t] == was_on)
-        if unit.must_run:
+        if _is_out(case, "generators", t - 1, g):
+            model.require(u[t] == 0)
+        elif unit.must_run:
             model.require(u[t] == 1)
         if case.pinned[t - 1, g] != FREE:
             model.require(u[t] == case.pinned[t - 1, g])
@@ -197,7 +208,43 @@ def _dispatch(model, case, commitments, x, s=None):
         period_cost, *rest = _period(model, case, t, x, s)
         cost += period_cost
         periods.append(rest)
+    for k in range(len(case.limits)):
+        cost += _limit(model, case, k, x, commitments)
     return cost, periods
+
+
+def _limit(model, case, k, x, commitments):
+    limits, h, cost = case.limits, case.period_hours, ZERO
+    span, price = limits.span[k], limits.violation_cost[k]
+    fields = {"generators": "output", "renewables": "renewables", "links": "links"}
+    fields |= {"storage": "discharge"}
+
+    def term(m, t):
+        table, _, name = limits.term_name[m].rpartition(".")
+        table = table or next(each for each in fields if name in getattr(case, each).name)
+        item = getattr(case, table).name.index(name)
+        if limits.term_quantity[m] == "starts":
+            return commitments[item][1][t + 1]
+        is_on = limits.term_quantity[m] == "on"
+        value = commitments[item][0][t + 1] if is_on else x[fields[table]][t, item]
+        return value if span == "period" else h * value
+
+    spans = defaultdict(list)
+    for t in range(case.periods):
+        spans[{"horizon": 0, "day": round(t * h, 9) // 24, "period": t}[span]].append(t)
+    for number, periods in spans.items():
+        terms = np.flatnonzero(limits.term_limit == k)
+        total = sum((limits.term_weight[m] * term(m, t) for m in terms for t in periods), ZERO)
+        share = min(case.periods * h / 24 - number, 1) if span == "day" else 1
+        least, most = (share * _at(b, periods[0])[k] for b in (limits.minimum, limits.maximum))
+        beyond = model.variable() if price < INF else ZERO
+        if price < INF:
+            cost += price * (h if span == "period" else 1) * beyond
+        if least > -INF:
+            model.require(total + beyond >= least)
+        if most < INF:
+            model.require(total - beyond <= most)
+    return cost
 
 
 def _in_period(case, column, g, t):
@@ -222,10 +269,12 @@ def _unit(model, case, g, x, u, y, z, holds):
     cost = held_before = ZERO
     for t in range(1, case.periods + 1):
         p_min, p_max, price = (_in_period(case, c, g, t) for c in ("p_min", "p_max", "energy_cost"))
+        price += case.co2_price * unit.co2
         cost += h * (price * p[t] + unit.reserve_up_cost * up[t] + unit.reserve_down_cost * down[t])
         held = {True: ZERO, False: ZERO}  # of up and of down products
         for k in np.flatnonzero(offers.offer_generator == g):
-            x["products"][t - 1, k] = product = model.variable(0, offers.offer_maximum[k])
+            most = offers.offer_maximum[k] if _is_bought(case, offers.offer_product[k]) else 0
+            x["products"][t - 1, k] = product = model.variable(0, most)
             held[offers.is_up[offers.offer_product[k]]] += product
             cost += h * offers.offer_price[k] * product
         top = p[t] + up[t] + s[t] + held[True]
@@ -272,7 +321,23 @@ def _store(model, case, k, x):
         model.require(e[t] == (1 - store.standing_loss) ** h * e[t - 1] + h * gain)
         cost += h * (store.charge_cost * c + store.discharge_cost * d)
         x["charge"][t - 1, k], x["discharge"][t - 1, k], x["energy"][t - 1, k] = c, d, e[t]
+        held, offers = {True: ZERO, False: ZERO}, case.reserve_products
+        for m in np.flatnonzero(offers.store_position == k):
+            most = offers.store_maximum[m] if _is_bought(case, offers.store_product[m]) else 0
+            x["store_products"][t - 1, m] = product = model.variable(0, most)
+            held[offers.is_up[offers.store_product[m]]] += product
+            cost += h * offers.store_price[m] * product
+        model.require(d - c + held[True] <= store.discharge_max)
+        model.require(c - d + held[False] <= store.charge_max)
+        drawn = store.reserve_hours / store.discharge_efficiency * held[True]
+        model.require(drawn <= e[t] - store.energy_min)
+        stored = store.reserve_hours * store.charge_efficiency * held[False]
+        model.require(stored <= store.energy_max - e[t])
     return cost
+
+
+def _is_bought(case, product):
+    return not (len(case.scenarios) and case.reserve_products.for_forecast_errors[product])
 
 
 def _curve(model, points, output, on):
@@ -295,28 +360,28 @@ def _start(model, steps, hours_off, t, u, y, z):
     return cost
 
 
-def _flows(model, case, injection, lost=None):
-    """By angles of their own, with one line out."""
+def _flows(model, case, injection, lost):
+    """By angles of their own, with some lines out."""
     lines = case.lines
     angle = [model.variable(-INF) for _ in case.buses]
     net, flows = list(injection), []
     for k, (start, end) in enumerate(zip(lines.from_bus, lines.to_bus, strict=True)):
         flow = (angle[start] - angle[end]) * (1 / lines.reactance[k]) + lines.shift_flow[k]
-        flows.append(flow := ZERO if k == lost else flow)
+        flows.append(flow := ZERO if k in lost else flow)
         net[start], net[end] = net[start] - flow, net[end] + flow
     for balance in net:
         model.require(balance == 0)
     return flows
 
 
-def _islands(case, lost=None):
-    kept = np.arange(len(case.lines)) != lost
+def _islands(case, lost):
+    kept = ~np.isin(np.arange(len(case.lines)), lost)
     ends = case.lines.from_bus[kept], case.lines.to_bus[kept]
     graph = coo_array((np.ones(kept.sum()), ends), shape=(len(case.buses),) * 2)
     return connected_components(graph, directed=False)[0]
 
 
-def _network(model, case, injection, paid=None):
+def _network(model, case, t, injection, paid=None):
     """The flows, the overloads beyond `paid`, and their cost for an hour."""
     lines, interfaces = case.lines, case.interfaces
     prices = [*lines.overload_cost, *interfaces.overload_cost]
@@ -329,15 +394,15 @@ def _network(model, case, injection, paid=None):
         if least > -INF:
             model.require(flow >= least - overload)
 
-    flows = _flows(model, case, injection)
+    out = [k for k in range(len(lines)) if _is_out(case, "lines", t, k)]
+    flows = _flows(model, case, injection, out)
+    capacity, emergency = _at(lines.capacity, t), _at(lines.emergency_capacity, t)
     for k, flow in enumerate(flows):
-        limit(flow, -lines.capacity[k], lines.capacity[k], allowed[k])
-    emergency = np.where(
-        np.isnan(lines.emergency_capacity), lines.capacity, lines.emergency_capacity
-    )
+        limit(flow, -capacity[k], capacity[k], allowed[k])
+    emergency = np.where(np.isnan(emergency), capacity, emergency)
     for lost in case.contingencies.line:
-        if _islands(case, lost) == _islands(case):
-            for k, flow in enumerate(_flows(model, case, injection, lost)):
+        if lost not in out and _islands(case, [*out, lost]) == _islands(case, out):
+            for k, flow in enumerate(_flows(model, case, injection, [*out, lost])):
                 limit(flow, -emergency[k], emergency[k], allowed[k])
     for k, bounds in enumerate(zip(interfaces.minimum, interfaces.maximum, strict=True)):
         members = np.flatnonzero(interfaces.member_interface == k)
@@ -356,16 +421,22 @@ def _period(model, case, t, x, s):
         firm[bus] += x["discharge"][t, k] - x["charge"][t, k]
     for k in range(len(case.links)):
         link = _row(case.links, k)
-        x["links"][t, k] = taken = model.variable(link.minimum, link.maximum)
+        least, most, price = (
+            _at(getattr(case.links, c), t)[k] for c in ("minimum", "maximum", "price")
+        )
+        bounds = (0, 0) if _is_out(case, "links", t, k) else (least, most)
+        x["links"][t, k] = taken = model.variable(*bounds)
         firm[link.from_bus] -= taken
         firm[link.to_bus] += link.efficiency * taken
-        cost += link.price * taken
+        cost += price * taken
     for field, sign in (("renewables", 1), ("flexible_loads", -1)):
         offers = getattr(case, field)
         for k, bus in enumerate(offers.bus):
             x[field][t, k] = power = model.variable(offers.minimum[t, k], offers.maximum[t, k])
             firm[bus] += sign * power
             cost += sign * offers.price[t, k] * power
+            if field == "renewables":
+                cost += case.co2_price * offers.co2[k] * power
 
     injection, wind = list(firm), case.farms.capacity if s is None else case.scenarios.wind[s, t]
     for k, bus in enumerate(case.farms.bus):
@@ -379,7 +450,7 @@ def _period(model, case, t, x, s):
         if s is not None and case.surplus_cost < INF:
             injection[bus] -= (surplus := model.variable())
             cost += case.surplus_cost * surplus
-    flows, overloads, overload_cost = _network(model, case, injection)
+    flows, overloads, overload_cost = _network(model, case, t, injection)
     x["flows"] |= {(t, k): flow for k, flow in enumerate(flows)}
     return case.period_hours * (cost + overload_cost), firm, overloads
 
@@ -391,7 +462,8 @@ def _requirements(model, case, t, x):
     kinds = [(spinning, case.spinning_requirement[t], case.spinning_shortfall_cost)]
     for k, price in enumerate(products.shortfall_cost):
         held = [x["products"][t, offer] for offer in np.flatnonzero(products.offer_product == k)]
-        kinds.append((held, products.requirement[t, k], price))
+        held += [x["store_products"][t, m] for m in np.flatnonzero(products.store_product == k)]
+        kinds.append((held, products.requirement[t, k] * _is_bought(case, k), price))
     for held, required, price in kinds:
         shortfall = ZERO
         if price < INF:
@@ -421,6 +493,7 @@ def _balancing(model, case, s, t, x, firm, paid):
         model.require(up <= x["reserve_up"][t, g])
         model.require(down <= x["reserve_down"][t, g])
         injection[bus] += up - down
+        cost += case.co2_price * units.co2[g] * (up - down)
         cost += _in_period(case, "deploy_up_cost", g, t + 1) * up
         cost -= _in_period(case, "deploy_down_cost", g, t + 1) * down
     for bus, wind in zip(case.farms.bus, scenarios.wind[s, t], strict=True):
@@ -429,4 +502,4 @@ def _balancing(model, case, s, t, x, firm, paid):
         shed = model.variable(0, max(load, 0))
         injection[bus] += shed - load
         cost += _shedding(model, case, shed)
-    return case.period_hours * (cost + _network(model, case, injection, paid)[2])
+    return case.period_hours * (cost + _network(model, case, t, injection, paid)[2])

@@ -31,7 +31,7 @@ class BindingLimit:
 
 def binding(limits: Limits, flows: Floats, period: Ints, probability: Floats) -> Binding:
     """For flows [moment, line], each owner's tightest limit wherever that is reached."""
-    moment, number = limits.broken(flows, -2 * FLOW_TOLERANCE, _AT_THE_LIMIT)
+    moment, number = limits.broken(flows, -2 * FLOW_TOLERANCE, _AT_THE_LIMIT, period=period)
     found: Binding = {}
     keys = zip(period[moment].tolist(), number.tolist(), strict=True)
     for key, weight in zip(keys, probability[moment].tolist(), strict=True):
@@ -52,11 +52,11 @@ def named(case: Case, limits: Limits, parts: list[Binding]) -> list[BindingLimit
             period + 1,
             "line" if owner < len(case.lines) else "interface",
             names[owner],
-            limits.outage_name(state),
+            limits.outage_name(state, regime),
             float(-bound if side else bound),
             found[period, number],
         )
-        for (period, number), owner, side, state, bound in zip(
+        for (period, number), owner, side, state, regime, bound in zip(
             keys, *limits.parts(numbers), limits.select(numbers).bound, strict=True
         )
     ]

@@ -1,9 +1,24 @@
 """What follows from how the lines join the buses, whatever their reactances."""
 
+from dataclasses import replace
+from itertools import compress
+
 import numpy as np
 
-from sucx.case.parts import Lines
+from sucx.case.parts import Contingencies, Lines
 from sucx.common.arrays import Bools
+
+
+def without(lines: Lines, outages: Contingencies, is_out: Bools) -> tuple[Lines, Contingencies]:
+    """A line that is out keeps its place, as a loop at one bus: that carries nothing."""
+    if not is_out.any():
+        return lines, outages
+    ends = np.where(is_out, lines.from_bus, lines.to_bus)
+    counts = ~is_out[outages.line]
+    return (
+        replace(lines, to_bus=ends, shift_flow=lines.shift_flow * ~is_out),
+        Contingencies(tuple(compress(outages.name, counts)), outages.line[counts]),
+    )
 
 
 def splits_an_island(lines: Lines, bus_count: int) -> Bools:

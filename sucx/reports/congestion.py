@@ -23,7 +23,8 @@ def busiest_lines(case: Case, congestion: Congestion) -> Ints:
     """The lines that have a limit, by their time at a limit and then by their peak."""
     peak, time_full = line_loading(case, congestion.flows).max(axis=0), congestion.at_limit.sum(0)
     order = np.lexsort((-peak, -time_full))
-    return order[(np.isfinite(case.lines.capacity) | (time_full > 0))[order]]
+    is_limited = np.isfinite(np.atleast_2d(case.lines.capacity)).any(axis=0)
+    return order[(is_limited | (time_full > 0))[order]]
 
 
 def congestion_table(run: Run) -> Table | None:

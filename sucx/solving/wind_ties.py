@@ -12,6 +12,7 @@ import numpy as np
 from sucx.backends import open_solver
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
+from sucx.common.kinship import alike
 from sucx.common.stopping import Stop
 from sucx.model.network.grid import Network
 from sucx.model.network.limits import FLOW_TOLERANCE
@@ -24,14 +25,15 @@ def towards_expected_wind(
 ) -> Schedule:
     if case.is_redispatched or len(case.farms) < 2 or np.any(case.statement.mentioned("wind")):
         return schedule
-    limits, factors = network.limits, network.ptdf.flows(np.eye(len(case.farms)), case.farms.bus).T
-    islands = network.membership[case.farms.bus]  # [farm, island]
-    islands = islands[:, islands.any(axis=0)]
+    limits, at_farms = network.limits, network.at(case.farms.bus)
+    # [farm, island]: wind moves only among the farms that share an island in every period.
+    _, island = alike(np.array([each.island[case.farms.bus] for each in network.topologies]).T)
+    islands = 1.0 * np.equal.outer(island, np.unique(island))
     paid = limits.overloads(schedule.flows)
     allowed = np.maximum(limits.excess(schedule.flows), 0)  # which includes the solver's rounding
 
     def flows_of(wind: Floats) -> Floats:
-        return schedule.flows + (wind - schedule.wind) @ factors.T
+        return schedule.flows + network.changes((wind - schedule.wind) @ at_farms)
 
     wind = wanted = _fair_shares(case, islands, schedule.wind)
     program = Program(open_solver(solver))
@@ -48,7 +50,9 @@ def towards_expected_wind(
     while True:
         if len(period):
             rows = limits.select(number)
-            shift = (rows.weights @ factors * (chosen - schedule.wind)[period]).sum()
+            shift = (
+                network.factors(rows)[:, case.farms.bus] * (chosen - schedule.wind)[period]
+            ).sum()
             now = (rows.weights * schedule.flows[period]).sum(axis=1)
             room = rows.bound + allowed[period, rows.owner] - now
             program.between(0.0 if is_kept else -np.inf, shift, np.maximum(room, 0))

@@ -11,7 +11,7 @@ import numpy as np
 from sucx.analysis.elastic.slacks import Missed, Overload, Slack
 from sucx.backends import open_solver
 from sucx.case.case import Case
-from sucx.common.arrays import Floats
+from sucx.common.arrays import Floats, Ints
 from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
 from sucx.model.network.grid import Network
@@ -52,7 +52,7 @@ class ElasticModel(ABC):
         """Give rows to the worst overloads that have none. Returns whether there were any."""
         added = 0
         for rows, injections in self._watched:
-            flows = self.network.flows(injections.value(values))
+            flows = self.network.flows(injections.value(values), rows.period)
             added += rows.add(*rows.neglected(flows, values, most=LIMITS_PER_ROUND))
         return added > 0
 
@@ -78,17 +78,31 @@ class ElasticModel(ABC):
             rule = true[each.rule]
             moments = [rule.when(moment) + where for moment in range(len(rule.ends))]
             found.setdefault(rule.remedy, []).extend(
-                Missed(self.case, self.network, moments, side * np.isinf(rule.price), rule, way)
+                Missed(
+                    self.case,
+                    self.network,
+                    moments,
+                    rule.ends,
+                    side * np.isinf(rule.price),
+                    rule,
+                    way,
+                )
                 for side, way in ((each.below, "short"), (each.above, "over"))
             )
         return found
 
-    def _overload(self, moments: list[str], amount: Linear, injections: Linear) -> Slack:
+    def _overload(
+        self, moments: list[str], period: Ints, amount: Linear, injections: Linear
+    ) -> Slack:
         """Also sees to it that the injections come to obey the limits."""
         loading = by_injections(injections, self.network)
-        self._watched.append((LimitRows(self.program, self.network, loading, amount), injections))
+        self._watched.append(
+            (LimitRows(self.program, self.network, loading, amount, period), injections)
+        )
         prices = np.append(self.case.lines.overload_cost, self.case.interfaces.overload_cost)
-        return Overload(self.case, self.network, moments, amount * np.isinf(prices), injections)
+        return Overload(
+            self.case, self.network, moments, period, amount * np.isinf(prices), injections
+        )
 
 
 def without_curves(case: Case) -> Case:

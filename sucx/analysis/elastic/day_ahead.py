@@ -25,7 +25,7 @@ class _ElasticFlows(Flows):
         network = self._network
         shape = (case.periods, network.island_count)
         self.shortage, self.surplus = self._program.columns(shape), self._program.columns(shape)
-        self.injections += (self.shortage - self.surplus) @ network.at(network.references)
+        self.injections += network.at_references(self.shortage - self.surplus)
         super()._add_balance(case)
 
 
@@ -41,9 +41,10 @@ class ElasticDayAhead(ElasticModel):
         super().__init__(case, solver)
         self.stage = _ElasticFirstStage(self.program, self._loose, self.network)
         flows, periods = self.stage.flows, [f"period {t + 1}" for t in range(case.periods)]
+        each = np.arange(case.periods)
         self.levels = [
             Level(
-                self._imbalance(periods, flows.shortage, flows.surplus),
+                self._imbalance(periods, each, flows.shortage, flows.surplus),
                 "Check the load against the units' output limits, ramps, minimum times and "
                 "initial state.",
             ),
@@ -52,7 +53,7 @@ class ElasticDayAhead(ElasticModel):
                 for remedy, slacks in self._missed(self.stage.dispatch.stated.rules).items()
             ),
             Level(
-                [self._overload(periods, flows.overload, flows.injections)],
+                [self._overload(periods, each, flows.overload, flows.injections)],
                 "Raise the capacity of such a line, or make its limit soft by giving it an "
                 "overload_cost.",
                 needs_limits=True,
@@ -105,17 +106,21 @@ class ElasticDayAhead(ElasticModel):
             + (case.load[period] - load)
             + (shortage - surplus)
         )
-        program.equal(injections @ network.membership, 0)
+        program.equal(network.by_island(injections, period), 0)
         overload = program.columns((count, network.limits.owners), where=network.limits.is_soft)
         moments = [
             f"period {t + 1} of scenario {given.name[s]!r}"
             for t, s in zip(period, scenario, strict=True)
         ]
         return [
-            *self._imbalance(moments, shortage @ network.membership, surplus @ network.membership),
-            self._overload(moments, overload, injections),
+            *self._imbalance(
+                moments, period, *(network.by_island(x, period) for x in (shortage, surplus))
+            ),
+            self._overload(moments, period, overload, injections),
         ]
 
-    def _imbalance(self, moments: list[str], shortage: Linear, surplus: Linear) -> list[Slack]:
-        where = self.case, self.network, moments
+    def _imbalance(
+        self, moments: list[str], period: Ints, shortage: Linear, surplus: Linear
+    ) -> list[Slack]:
+        where = self.case, self.network, moments, period
         return [Shortage(*where, shortage), Surplus(*where, surplus)]

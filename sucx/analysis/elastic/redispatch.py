@@ -61,10 +61,11 @@ class ElasticRedispatch(ElasticModel):
         self.program.solver.set_column_bounds(dispatch.uncertain, *bounds)
         name = given.name[scenario]
         moments = [f"period {t + 1} of scenario {name!r}" for t in range(case.periods)]
-        shed, surplus = (dispatch.values[x] @ self.network.membership for x in ("shed", "surplus"))
+        shed, surplus = (self.network.by_island(dispatch.values[x]) for x in ("shed", "surplus"))
+        period = np.arange(case.periods)
         return [
-            Shortage(case, self.network, moments, shed * (not case.may_shed)),
-            Surplus(case, self.network, moments, surplus * np.isinf(case.surplus_cost)),
+            Shortage(case, self.network, moments, period, shed * (not case.may_shed)),
+            Surplus(case, self.network, moments, period, surplus * np.isinf(case.surplus_cost)),
             *chain(*self._missed(dispatch.stated.rules, f" of scenario {name!r}").values()),
-            self._overload(moments, dispatch.overload, dispatch.injections),
+            self._overload(moments, period, dispatch.overload, dispatch.injections),
         ]

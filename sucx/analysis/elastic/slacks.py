@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.common.arrays import Floats
+from sucx.common.arrays import Floats, Ints
 from sucx.common.linear import Linear
 from sucx.kinds.statement import Rule
 from sucx.model.network.grid import Network
@@ -20,6 +20,7 @@ class Slack(ABC):
     case: Case
     network: Network
     moments: Sequence[str]  # such as "period 2"
+    period: Ints  # [moment]
     amount: Linear  # [moment, item]
 
     weight = 1.0
@@ -38,15 +39,14 @@ class Shortage(Slack):
     weight = 100.0
 
     def sentence(self, moment: int, item: int, amount: str, values: Floats) -> str:
-        return f"{self._island(item)} is {amount} short of its load"
+        return f"{self._island(moment, item)} is {amount} short of its load"
 
-    def _island(self, island: int) -> str:
-        names = [
-            repr(self.case.buses[bus]) for bus in np.flatnonzero(self.network.island == island)
-        ]
+    def _island(self, moment: int, island: int) -> str:
+        islands = self.network.topology(self.period[moment]).island
+        names = [repr(self.case.buses[bus]) for bus in np.flatnonzero(islands == island)]
         if len(names) == 1:
             return f"bus {names[0]}"
-        if self.network.island_count == 1:
+        if not islands.any():
             return "the system"
         more = f" and {len(names) - 3} more" if len(names) > 3 else ""
         return f"the island of buses {', '.join(names[:3])}{more}"
@@ -54,7 +54,7 @@ class Shortage(Slack):
 
 class Surplus(Shortage):
     def sentence(self, moment: int, item: int, amount: str, values: Floats) -> str:
-        return f"{self._island(item)} has {amount} more than its load can take"
+        return f"{self._island(moment, item)} has {amount} more than its load can take"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,9 +80,10 @@ class Overload(Slack):
 
     def sentence(self, moment: int, item: int, amount: str, values: Floats) -> str:
         lines, buses, limits = self.case.lines, self.case.buses, self.network.limits
-        flows = self.network.flows(self.injections[[moment]].value(values))
-        number = limits.worst(flows, np.array([0]), np.array([item]))
-        _, (side,), (state,) = limits.parts(number)
+        period = self.period[[moment]]
+        flows = self.network.flows(self.injections[[moment]].value(values), period)
+        number = limits.worst(flows, np.array([0]), np.array([item]), period=period)
+        _, (side,), (state,), (regime,) = limits.parts(number)
         (bound,) = limits.select(number).bound
         if item >= len(lines):
             name = self.case.interfaces.name[item - len(lines)]
@@ -90,7 +91,7 @@ class Overload(Slack):
                 f"under its minimum of {0 - bound:g}" if side else f"over its maximum of {bound:g}"
             )
             return f"interface {name!r} is {amount} {limit} MW"
-        outage = limits.outage_name(state)
+        outage = limits.outage_name(state, regime)
         return (
             f"line {lines.name[item]!r} (bus {buses[lines.from_bus[item]]!r} to bus "
             f"{buses[lines.to_bus[item]]!r}) is {amount} over its "

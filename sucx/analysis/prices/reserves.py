@@ -135,7 +135,10 @@ def _mix(master: _Master, solution: LpSolution, latest: dict[int, list[PricedCut
     def bus_prices(cut: PricedCut) -> tuple[Floats, Floats]:
         load = np.tile(case.load[cut.period], (len(cut.scenarios), 1))
         load[:, scenarios.load_bus] = scenarios.load[cut.scenarios, cut.period]
-        prices, cap = cut.prices.at_buses(network), 0.0 if cut.group is None else case.shed_cost
+        prices, cap = (
+            cut.prices.at_buses(network, np.full(len(load), cut.period)),
+            0.0 if cut.group is None else case.shed_cost,
+        )
         return prices, np.minimum(cap - prices, 0) * (case.sheddable(load) > 0)
 
     duals = solution.row_duals[master.cut_rows]

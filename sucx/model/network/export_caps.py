@@ -44,13 +44,14 @@ class ExportCaps:
         limits = network.limits.select(distinct)
         factors = network.factors(limits)
         # An island's injections sum to 0, so its factors may shift. Now most of them are 0.
-        own = network.island == network.island[np.abs(factors).argmax(axis=1)][:, None]
+        island = np.array([network.topologies[each].island for each in limits.topology])
+        own = island == np.take_along_axis(island, np.abs(factors).argmax(axis=1)[:, None], axis=1)
         for row, is_own in zip(factors, own, strict=True):
             row[is_own] -= np.quantile(row[is_own], 0.5, method="lower")
         factors[np.abs(factors) < 1e-10] = 0
 
         least = self._least_in @ np.maximum(factors, 0).T + self._most_in @ np.minimum(factors, 0).T
-        room = (limits.bound - limits.weights @ network.circulation - least)[period, position]
+        room = (limits.bound - network.offsets(limits) - least)[period, position]
         at_units = factors[:, self._bus][position]
         is_capped = (room[:, None] >= 0) & (
             room[:, None] < _WORTH_A_ROW * at_units * self._most[period]

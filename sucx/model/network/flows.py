@@ -7,8 +7,8 @@ from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
-from sucx.model.network.limit_rows import LimitRows
-from sucx.model.network.limits import Selection
+from sucx.model.network.limit_rows import LimitRows, by_injections
+from sucx.model.network.regime import Selection
 from sucx.model.program import Program
 
 _WORST = 10  # limits get their dense rows in a period at once; to keep them relieves many others
@@ -42,10 +42,7 @@ class Flows:
         new = wanted & ~self.tied
         if new.any():
             (period, line), network = np.nonzero(new), self._network
-            caused = (
-                self.injections.weighted(period, network.ptdf.rows(line))
-                + network.circulation[line]
-            )
+            caused = by_injections(self.injections, network)(period, network.of_lines(period, line))
             self._program.equal(self.flow[period, line], caused)
             self._add_soft_limits(new)
         return int(new.sum())
@@ -83,12 +80,12 @@ class Flows:
         return self.tie(wanted)
 
     def _add_balance(self, case: Case) -> None:
-        self._program.equal(self.injections @ self._network.membership, 0)
+        self._program.equal(self._network.by_island(self.injections), 0)
 
     def _add_soft_limits(self, new: Bools) -> None:
         self.tied |= new
         if (soft := new & self._soft).any():
-            overload = self.overload[:, : len(self._capacity)]
+            overload = self.overload[:, : new.shape[1]]
             add_soft_limit(self._program, self.flow, self._capacity, overload, soft)
 
 
@@ -113,9 +110,11 @@ def add_soft_limit(
 def add_angle_rows(
     program: Program, case: Case, network: Network, injections: Linear, flow: Linear, shift: Floats
 ) -> Ints:
-    """Kirchhoff's laws for injections [..., bus] and flows [..., line]. Returns the bus rows."""
-    swing = np.full(network.bus_count, np.inf)
-    swing[network.references] = 0
+    """Kirchhoff's laws by period, bus and line. Returns the bus rows."""
+    swing = np.full(injections.shape, np.inf)
+    for period in range(case.periods):
+        swing[period, network.topology(period).references] = 0
     angle = program.columns(injections.shape, -swing, swing)
-    program.equal(flow, (angle @ network.incidence.T) * (1 / case.lines.reactance) + shift)
+    caused = (angle @ network.incidence.T) * (1 / case.lines.reactance) + shift
+    program.equal(flow, caused * ~case.is_out("lines"))
     return program.equal(injections, flow @ network.incidence)

@@ -7,7 +7,7 @@ import numpy as np
 from sucx.common.arrays import Floats, Ints
 from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
-from sucx.model.network.limits import Selection
+from sucx.model.network.regime import Selection
 from sucx.model.program import Program
 
 # The left sides of some limits, each at its moment.
@@ -22,17 +22,22 @@ def by_flows(flow: Linear) -> Loading:
 def by_injections(injections: Linear, network: Network) -> Loading:
     """Of injections [moment, bus]."""
     return lambda moment, limits: (
-        injections.weighted(moment, network.factors(limits)) + limits.weights @ network.circulation
+        injections.weighted(moment, network.factors(limits)) + network.offsets(limits)
     )
 
 
 class LimitRows:
     def __init__(
-        self, program: Program, network: Network, loading: Loading, overload: Linear
+        self,
+        program: Program,
+        network: Network,
+        loading: Loading,
+        overload: Linear,
+        period: Ints | None = None,
     ) -> None:
         """`overload` is [moment, owner]."""
         self._program, self._limits = program, network.limits
-        self._loading, self._overload = loading, overload
+        self._loading, self._overload, self.period = loading, overload, period
         self._moments, self._known = overload.shape[0], np.zeros(0, dtype=np.int64)
 
     def __len__(self) -> int:
@@ -47,7 +52,9 @@ class LimitRows:
         self, flows: Floats, values: Floats, margin: float = 0.0, most: int | None = None
     ) -> tuple[Ints, Ints]:
         """The moments and numbers of limits without a row that a solution's flows break."""
-        moment, number = self._limits.broken(flows, self._overload.value(values), margin, most)
+        moment, number = self._limits.broken(
+            flows, self._overload.value(values), margin, most, self.period
+        )
         is_new = ~np.isin(number * self._moments + moment, self._known)
         return moment[is_new], number[is_new]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from sucx.case.case import Case
+from sucx.case.parts import Contingencies, Lines
 from sucx.case.topology import splits_an_island
 from sucx.common.arrays import Floats, Ints
 from sucx.common.stopping import Stop
@@ -28,14 +28,16 @@ class Outages:
     A *factor* is the share of the lost line's flow that another line takes over.
     """
 
-    def __init__(self, case: Case, distribution: Distribution) -> None:
-        lines, given = case.lines, case.contingencies
+    def __init__(
+        self, lines: Lines, given: Contingencies, bus_count: int, distribution: Distribution
+    ) -> None:
         first = np.sort(np.unique(given.line, return_index=True)[1])
         if len(first):
-            first = first[~splits_an_island(lines, len(case.buses))[given.line[first]]]
+            first = first[~splits_an_island(lines, bus_count)[given.line[first]]]
         self.name, self.line = [given.name[one] for one in first], given.line[first]
-        self._lines, self._distribution, self._limit = lines, distribution, lines.emergency_limit
-        self.monitored: Ints = np.flatnonzero(np.isfinite(self._limit) & bool(len(first)))
+        self._lines, self._distribution = lines, distribution
+        self._is_limited = np.isfinite(np.atleast_2d(lines.emergency_limit)).any(axis=0)
+        self.monitored: Ints = np.flatnonzero(self._is_limited & bool(len(first)))
         self._survey: _Survey | None = None
 
     def survey(self, stop: Stop | None = None) -> _Survey:
@@ -47,7 +49,7 @@ class Outages:
                     stop.check()
                 detour, factors = self._columns(block)
                 detours.append(detour)
-                is_strong = (np.abs(factors) >= WEAK) & np.isfinite(self._limit)
+                is_strong = (np.abs(factors) >= WEAK) & self._is_limited
                 strong.append(sparse.csr_array(factors * is_strong))
             self._survey = _Survey(np.hstack(detours), sparse.csr_array(sparse.vstack(strong).T))
         return self._survey
@@ -62,7 +64,7 @@ class Outages:
         return factors
 
     def worst_flows(
-        self, flows: Floats, margin: float
+        self, flows: Floats, limit: Floats
     ) -> Iterator[tuple[int, Ints, Floats, float]]:
         """For each line that an outage may overload: its worst outage and flow at each moment.
 
@@ -72,7 +74,6 @@ class Outages:
             return
         low, high = flows.min(axis=0), flows.max(axis=0)
         middle, swing = (high + low) / 2, (high - low) / 2
-        limit = (1 - margin) * self._limit
         lost = np.ascontiguousarray(flows[:, self.line].T)
         for line, outage, factor in self._pairs(limit - np.abs(middle) - swing, np.abs(lost).max()):
             largest = np.abs(middle[line] + factor * middle[self.line][outage])

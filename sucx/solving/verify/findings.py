@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sucx.common.arrays import Bools, Floats
+from sucx.common.arrays import Bools, Floats, Ints
 
 ABSOLUTE_TOLERANCE = 1e-4  # MW
 RELATIVE_TOLERANCE = 1e-6  # of the value that is checked
@@ -33,12 +33,19 @@ class Subject:
     kind: str
     names: Sequence[str]
     unit: str = "MW"
+    periods: Ints | None = None  # those of the arrays' rows, from 0, if they are not all
 
     def where(self, rule: str, broken: Bools, excess: Floats | None = None) -> Iterator[Violation]:
         for period, item in np.argwhere(broken) if broken.any() else ():
             megawatts = None if excess is None else float(excess[period, item])
             label = f"{self.kind} {self.names[item]!r}" if self.names else self.kind
-            yield Violation(rule, label, int(period) + 1, megawatts, self.unit)
+            yield Violation(
+                rule,
+                label,
+                int(period if self.periods is None else self.periods[period]) + 1,
+                megawatts,
+                self.unit,
+            )
 
     def at_most(self, rule: str, low: Floats | float, high: Floats | float) -> Iterator[Violation]:
         excess = np.subtract(low, high)

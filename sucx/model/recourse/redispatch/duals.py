@@ -114,7 +114,9 @@ class Lagrangian:
         is_balance, is_limit = np.isin(duals.rows, balance), duals.rows >= matrix.row_count
         by_island = np.zeros((len(duals), balance.size))
         by_island[:, duals.rows[is_balance] - balance.min()] = duals.values[:, is_balance].toarray()
-        prices += by_island.reshape(len(duals), *balance.shape)[..., network.island]
+        prices += network.at_buses(
+            by_island.reshape(len(duals), *balance.shape), np.arange(case.periods)
+        )
         number, period = np.divmod(duals.rows[is_limit] - matrix.row_count, case.periods)
         factors, values = network.factors(network.limits.select(number)), duals.values[:, is_limit]
         for each in np.unique(period):

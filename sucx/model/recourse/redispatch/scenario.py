@@ -47,7 +47,7 @@ class ScenarioDispatch(Dispatch):
         return lower[..., self._is_uncertain], upper[..., self._is_uncertain]
 
     def _add_balance(self, program: Program, network: Network) -> Ints:
-        return program.equal(self.injections @ network.membership, 0)
+        return program.equal(network.by_island(self.injections), 0)
 
     def _add_load(self, program: Program, case: Case, network: Network) -> None:
         given, sheddable = case.scenarios, case.sheddable(most_load(case))

@@ -13,9 +13,11 @@ import numpy as np
 from sucx.backends.batch_simplex import TOLERANCE, BatchSimplex
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
+from sucx.common.kinship import alike, members
 from sucx.common.stopping import Stop
 from sucx.model.network.grid import Network
-from sucx.model.network.limits import Selection
+from sucx.model.network.regime import Selection
+from sucx.model.network.topology import Topology
 from sucx.model.recourse.reserves.coupling import Coupling
 from sucx.model.recourse.reserves.prices import Prices
 
@@ -85,20 +87,20 @@ class Balancing:
         self._solver = solver
         units = case.generators
         # An offer of nothing on each island gives every merit order a marginal offer.
-        self._shed_bus = np.unique(
-            np.concatenate(
-                [np.flatnonzero(case.load.max(0) > 0), case.scenarios.load_bus, network.references]
-            )
-        )
+        references = np.concatenate([each.references for each in network.topologies])
+        loaded = np.append(np.flatnonzero(case.load.max(0) > 0), case.scenarios.load_bus)
+        self._shed_bus = np.union1d(loaded, references)
         self._bus = np.concatenate([units.bus, units.bus, case.farms.bus, self._shed_bus])
         # A *tariff* is the offers' prices in some periods. Most cases have only one.
         deployment = np.hstack([case.price(f"deploy_{way}_cost") for way in ("down", "up")])
-        deployment, tariff = np.unique(deployment, axis=0, return_inverse=True)
+        firsts, self._tariff = alike(deployment)  # [period]
+        deployment = deployment[firsts]
         others = np.append(np.zeros(len(case.farms)), np.full(len(self._shed_bus), case.shed_price))
         self._prices = np.hstack([deployment, np.tile(others, (len(deployment), 1))])
-        self._tariff = tariff.ravel()  # [period]
+        # Situations are solved together only if they have the same tariff and the same limits.
+        _, self._setting = alike(np.column_stack([self._tariff, network.limits.regime_of]))
         self._always_listed = np.zeros(len(self._bus), dtype=bool)
-        self._always_listed[-len(self._shed_bus) :] = np.isin(self._shed_bus, network.references)
+        self._always_listed[-len(self._shed_bus) :] = np.isin(self._shed_bus, references)
 
     def true_load(self, situations: Situations) -> Floats:
         """[situation, bus]"""
@@ -115,39 +117,36 @@ class Balancing:
 
     def solve(self, day_ahead: Floats, situations: Situations, stop: Stop) -> Balanced:
         """Balance up to about `BATCH_SIZE` situations, given the `Coupling` values."""
-        tariff = self._tariff[situations.period]
-        if len(present := np.unique(tariff)) == 1:
-            return self._solve(day_ahead, situations, self._prices[present[0]], stop)
-        parts = [
-            self._solve(day_ahead, situations[tariff == each], self._prices[each], stop)
-            for each in present
-        ]
-        return Balanced.joined(parts, tariff.argsort(kind="stable").argsort())
+        setting = self._setting[situations.period]
+        if (setting == setting[0]).all():
+            return self._solve(day_ahead, situations, stop)
+        parts = [self._solve(day_ahead, situations[own], stop) for _, own in members(setting)]
+        return Balanced.joined(parts, setting.argsort(kind="stable").argsort())
 
-    def _solve(
-        self, day_ahead: Floats, situations: Situations, price: Floats, stop: Stop
-    ) -> Balanced:
+    def _solve(self, day_ahead: Floats, situations: Situations, stop: Stop) -> Balanced:
         stop.check()
+        first = situations.period[0]
+        price, grid = self._prices[self._tariff[first]], self.network.topology(first)
         case, network, entry = self.case, self.network, self.coupling
         period, count = situations.period, len(situations.period)
         up, down = day_ahead[:, entry.reserve_up], day_ahead[:, entry.reserve_down]
 
         withdrawn = down @ network.at(case.generators.bus)
         withdrawn += day_ahead[:, entry.wind] @ network.at(case.farms.bus)
-        missing = (withdrawn @ network.membership)[period]
-        base_flows = (day_ahead[:, entry.flow] - network.ptdf.flows(withdrawn))[period]
+        missing = (withdrawn @ grid.membership)[period]
+        base_flows = (day_ahead[:, entry.flow] - grid.ptdf.flows(withdrawn))[period]
         if len(uncertain := case.scenarios.load_bus):
             surprise = situations.load - case.load[:, uncertain][period]
-            missing += surprise @ network.membership[uncertain]
-            base_flows -= network.ptdf.flows(surprise, uncertain)
+            missing += surprise @ grid.membership[uncertain]
+            base_flows -= grid.ptdf.flows(surprise, uncertain)
 
         sheddable = case.sheddable(self.true_load(situations)[:, self._shed_bus])
         amount = np.hstack([down[period], up[period], situations.wind, sheddable])
         listed = (amount.max(axis=0) > 0) | self._always_listed
-        merit_order = np.lexsort((price, network.island[self._bus]))
+        merit_order = np.lexsort((price, grid.island[self._bus]))
         offers = merit_order[listed[merit_order]]
         amount = amount[:, offers]
-        marginal, taken = self._fill(offers, amount, missing)
+        marginal, taken = self._fill(grid, offers, amount, missing)
 
         balanced = Balanced(
             cost=np.zeros(count),
@@ -156,14 +155,21 @@ class Balancing:
             rays=Prices.of_islands(np.zeros(missing.shape)),
             offers=offers,
             taken=taken,
-            flows=base_flows + network.ptdf.flows(taken, self._bus[offers]),
+            flows=base_flows + grid.ptdf.flows(taken, self._bus[offers]),
         )
         paid = day_ahead[:, entry.overload][period]
-        self._relieve(balanced, price[offers], amount, missing, marginal, base_flows, paid, stop)
+        self._relieve(
+            balanced, period, price[offers], amount, missing, marginal, base_flows, paid, stop
+        )
+        balanced.prices, balanced.rays = (
+            each.padded(network.island_count) for each in (balanced.prices, balanced.rays)
+        )
 
         hourly = taken @ price[offers] - (down @ price[: len(case.generators)])[period]
         if (limits := network.limits).is_soft.any():
-            hourly += np.maximum(limits.overloads(balanced.flows) - paid, 0) @ limits.soft_cost
+            hourly += (
+                np.maximum(limits.overloads(balanced.flows, period) - paid, 0) @ limits.soft_cost
+            )
         balanced.cost[:] = np.where(balanced.feasible, case.period_hours * hourly, np.inf)
         return balanced
 
@@ -190,10 +196,12 @@ class Balancing:
             shed=shed @ self.network.at(self._shed_bus),
         )
 
-    def _fill(self, offers: Ints, amount: Floats, missing: Floats) -> tuple[Ints, Floats]:
+    def _fill(
+        self, grid: Topology, offers: Ints, amount: Floats, missing: Floats
+    ) -> tuple[Ints, Floats]:
         """Each island's marginal offer [situation, island], and how much of each offer is taken."""
-        island = self.network.island[self._bus[offers]]
-        edges = np.searchsorted(island, np.arange(self.network.island_count + 1))
+        island = grid.island[self._bus[offers]]
+        edges = np.searchsorted(island, np.arange(len(grid.references) + 1))
         marginal = np.empty(missing.shape, dtype=np.int64)
         taken = np.empty(amount.shape)
         for number, need in enumerate(missing.T):
@@ -206,6 +214,7 @@ class Balancing:
     def _relieve(
         self,
         balanced: Balanced,
+        period: Ints,
         price: Floats,
         amount: Floats,
         missing: Floats,
@@ -215,14 +224,16 @@ class Balancing:
         stop: Stop,
     ) -> None:
         """Solve again, by linear programming, where the merit order is not good enough."""
-        network, offers = self.network, balanced.offers
-        bus, islands = self._bus[offers], network.island_count
-        unbalanced = np.abs(balanced.taken @ network.membership[bus] - missing).max(axis=1)
+        network, offers, grid = self.network, balanced.offers, self.network.topology(period[0])
+        bus, islands = self._bus[offers], len(grid.references)
+        unbalanced = np.abs(balanced.taken @ grid.membership[bus] - missing).max(axis=1)
         watched = np.zeros(0, dtype=np.int64)
         open_, must_solve = np.arange(len(amount)), unbalanced > TOLERANCE
         while True:
             open_ = open_[balanced.feasible[open_]]
-            broken, worst = self._worst_limits(balanced.flows[open_], paid[open_], watched)
+            broken, worst = self._worst_limits(
+                balanced.flows[open_], period[open_], paid[open_], watched
+            )
             watched = np.union1d(watched, worst)
             must_solve[open_[broken]] = True
             open_ = open_[must_solve[open_]]
@@ -231,7 +242,7 @@ class Balancing:
                 return
 
             limits = network.limits.select(watched)
-            simplex, spare = self._program(offers, price, limits)
+            simplex, spare = self._program(grid, offers, price, limits)
             room = (
                 limits.bound + paid[open_][:, limits.owner] - base_flows[open_] @ limits.weights.T
             )
@@ -240,14 +251,14 @@ class Balancing:
             upper = np.hstack([amount[open_], np.full((len(open_), spare), no_limit)])
             slacks = np.broadcast_to(len(offers) + np.arange(len(watched)), room.shape)
             raised = np.zeros(upper.shape, dtype=bool)
-            own_marginal = marginal[open_][:, network.island[bus]]
+            own_marginal = marginal[open_][:, grid.island[bus]]
             raised[:, : len(offers)] = np.arange(len(offers)) < own_marginal
             rhs, basis = np.hstack([missing[open_], room]), np.hstack([marginal[open_], slacks])
             answers = simplex.solve(upper, rhs, basis, raised, stop)
 
             taken = answers.values[:, : len(offers)]
             balanced.taken[open_] = taken
-            balanced.flows[open_] = base_flows[open_] + network.ptdf.flows(taken, bus)
+            balanced.flows[open_] = base_flows[open_] + grid.ptdf.flows(taken, bus)
             balanced.feasible[open_] = answers.feasible
             balanced.prices, balanced.rays = (
                 balanced.prices.over(watched),
@@ -256,10 +267,12 @@ class Balancing:
             for prices, duals in (balanced.prices, answers.duals), (balanced.rays, answers.rays):
                 prices.island_price[open_], prices.limit_price[open_] = np.hsplit(duals, [islands])
 
-    def _worst_limits(self, flows: Floats, paid: Floats, watched: Ints) -> tuple[Ints, Ints]:
+    def _worst_limits(
+        self, flows: Floats, period: Ints, paid: Floats, watched: Ints
+    ) -> tuple[Ints, Ints]:
         """The situations that break an unwatched limit, and the worst such limit of each."""
         limits = self.network.limits
-        excess = limits.excess(flows) - paid
+        excess = limits.excess(flows, period=period) - paid
         if len(watched) and limits.is_soft.any():  # what is paid for a watched limit covers others
             chosen = limits.select(watched)
             overload = np.maximum(
@@ -271,18 +284,20 @@ class Balancing:
         broken = np.flatnonzero(excess.max(axis=1, initial=0) > TOLERANCE)
         if not len(broken):
             return broken, broken
-        worst = limits.worst(flows, broken, excess[broken].argmax(axis=1))
+        worst = limits.worst(flows, broken, excess[broken].argmax(axis=1), period=period)
         is_new = ~np.isin(worst, watched)
         return broken[is_new], worst[is_new]
 
-    def _program(self, offers: Ints, price: Floats, limits: Selection) -> tuple[BatchSimplex, int]:
+    def _program(
+        self, grid: Topology, offers: Ints, price: Floats, limits: Selection
+    ) -> tuple[BatchSimplex, int]:
         """Rows: islands, then limits. Columns: offers, then so many slacks and overloads."""
         network, bus = self.network, self._bus[offers]
         soft = np.unique(limits.owner[network.limits.is_soft[limits.owner]])
         spare = np.hstack([np.eye(len(limits.owner)), -1.0 * np.equal.outer(limits.owner, soft)])
         matrix = np.block(
             [
-                [network.membership[bus].T, np.zeros((network.island_count, spare.shape[1]))],
+                [grid.membership[bus].T, np.zeros((len(grid.references), spare.shape[1]))],
                 [network.factors(limits)[:, bus], spare],
             ]
         )

@@ -7,7 +7,7 @@ from sucx.common.arrays import Floats, Ints
 from sucx.common.linear import Linear
 from sucx.model.network.grid import Network
 from sucx.model.network.limit_rows import LimitRows
-from sucx.model.network.limits import Selection
+from sucx.model.network.regime import Selection
 from sucx.model.program import Program
 from sucx.model.recourse.extensive import ExtensiveForm
 from sucx.model.recourse.loads import true_loads
@@ -29,7 +29,7 @@ class ReservesForm(ExtensiveForm):
             program, case, network, self.first_stage.day_ahead, scenarios.wind, load
         )
         self._deviation = (recourse.deviation - (load - case.load)).by_moment()
-        program.equal(self._deviation @ network.membership, 0)
+        program.equal(network.by_island(self._deviation), 0)
         self._rows = LimitRows(program, network, self._loading, recourse.allowed_overload)
         self._pay(program, recourse.cost.sum(), scenarios.probability, risk)
 
@@ -38,7 +38,7 @@ class ReservesForm(ExtensiveForm):
         if case.is_deterministic:
             return added
         flows = np.tile(self.first_stage.flows.true_flows(values), (len(case.scenarios), 1))
-        flows += self._network.ptdf.flows(self._deviation.value(values))
+        flows += self._network.changes(self._deviation.value(values))
         return added + self._rows.add(*self._wanted(self._rows, flows, values))
 
     def _loading(self, moment: Ints, limits: Selection) -> Linear:

@@ -13,8 +13,8 @@ a ray for the prices and all costs 0, the right side is at most 0 wherever balan
 import numpy as np
 from scipy import sparse
 
-from sucx.common.arrays import Floats
-from sucx.model.network.limits import Selection
+from sucx.common.arrays import Floats, Ints
+from sucx.model.network.regime import Selection
 from sucx.model.recourse.reserves.balancing import Balancing, Situations
 from sucx.model.recourse.reserves.prices import Prices
 
@@ -30,7 +30,7 @@ def price_bounds(
     """Weighted sums [sum, situation] of the bounds, as slopes [sum, entry] and constants, in $."""
     case, entry, units = balancing.case, balancing.coupling, balancing.case.generators
     costs = 0.0 if are_rays else 1.0
-    limits, limit_price, price = _admissible(balancing, prices, are_rays)
+    limits, limit_price, price = _admissible(balancing, prices, situations.period, are_rays)
     at_units, at_farms = price[:, units.bus], price[:, case.farms.bus]
 
     slopes = np.zeros((weights.shape[0], entry.width))
@@ -60,17 +60,17 @@ def uncertainty(wind: Floats, load: Floats) -> Floats:
     return np.hstack([wind, load, np.maximum(load, 0)])
 
 
-def uncertainty_slopes(balancing: Balancing, prices: Prices) -> Floats:
+def uncertainty_slopes(balancing: Balancing, prices: Prices, period: Ints) -> Floats:
     """The slope of each situation's bound in each value of its `uncertainty`."""
     case = balancing.case
-    price = _admissible(balancing, prices, are_rays=False)[2]
+    price = _admissible(balancing, prices, period, are_rays=False)[2]
     at_farms, at_loads = price[:, case.farms.bus], price[:, case.scenarios.load_bus]
     slopes = [-np.maximum(at_farms, 0), at_loads, np.minimum(case.shed_cost - at_loads, 0)]
     return case.period_hours * np.hstack(slopes)
 
 
 def _admissible(
-    balancing: Balancing, prices: Prices, are_rays: bool
+    balancing: Balancing, prices: Prices, period: Ints, are_rays: bool
 ) -> tuple[Selection, Floats, Floats]:
     """The limits, their prices held to what an overload costs, and the bus prices."""
     network = balancing.network
@@ -82,7 +82,7 @@ def _admissible(
         is_too_dear = is_soft & (of_owner > dearest)
         limit_price *= np.divide(dearest, of_owner, out=np.ones(of_owner.shape), where=is_too_dear)
     price = limit_price @ network.factors(limits)
-    price += prices.island_price[:, network.island]
+    price += network.at_buses(prices.island_price, period)
     return limits, limit_price, price
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -33,16 +33,20 @@ class Prices:
             np.concatenate([part.over(limits).limit_price for part in parts]),
         )
 
+    def padded(self, islands: int) -> Prices:
+        more = (0, 0), (0, islands - self.island_price.shape[1])
+        return replace(self, island_price=np.pad(self.island_price, more)) if more[1][1] else self
+
     def over(self, limits: Ints) -> Prices:
         """With room for more limits. Their numbers are sorted, and include ours."""
         limit_price = np.zeros((len(self.island_price), len(limits)))
         limit_price[:, np.searchsorted(limits, self.limits)] = self.limit_price
         return Prices(self.island_price, limits, limit_price)
 
-    def at_buses(self, network: Network) -> Floats:
+    def at_buses(self, network: Network, period: Ints) -> Floats:
         """[situation, bus]"""
         factors = network.factors(network.limits.select(self.limits))
-        return self.island_price[:, network.island] + self.limit_price @ factors
+        return network.at_buses(self.island_price, period) + self.limit_price @ factors
 
     def __getitem__(self, index: Ints | Bools | slice) -> Prices:
         return Prices(self.island_price[index], self.limits, self.limit_price[index])

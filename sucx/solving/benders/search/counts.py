@@ -36,7 +36,9 @@ def unit_sets(problem: Problem, units: Units, counts: bool) -> Floats:
         if len(family) > _LARGEST_FAMILY:
             sets.add(tuple(family))
             continue
-        place = problem.network.ptdf.flows(np.eye(len(family)), problem.case.generators.bus[family])
+        place = problem.network.topology(0).ptdf.flows(
+            np.eye(len(family)), problem.case.generators.bus[family]
+        )
         for count in range(1, len(family)):
             labels = cluster(place, count)
             sets |= {tuple(family[labels == label]) for label in range(labels.max() + 1)}

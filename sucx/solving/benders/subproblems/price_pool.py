@@ -35,7 +35,7 @@ class PricePool:
         sample, prices = sample[distinct], prices[distinct]
         each = summing_matrix(np.arange(len(distinct)), np.ones(len(distinct)), len(distinct))
         slopes, constants = price_bounds(balancing, sample, prices, each)
-        rates = uncertainty_slopes(balancing, prices)
+        rates = uncertainty_slopes(balancing, prices, sample.period)
         constants -= np.einsum("ij,ij->i", rates, uncertainty(sample.wind, sample.load))
         at_point = np.einsum("ij,ij->i", slopes, point[sample.period])
 
