@@ -106,9 +106,9 @@ def command(
     """
     with Interrupts(insist=quit_at_once) as interrupts:
         from sucx.api.reports.files import check_page
-        from sucx.api.simulation.result import FILES
+        from sucx.api.simulation.result import simulation_files
 
-        for path, check in ((out, FILES.check), (html, check_page)):
+        for path, check in ((out, simulation_files(()).check), (html, check_page)):
             if path:
                 check(user_path(path))
         result = sucx.simulate(case, progress=not quiet, stop=interrupts.stop, **keywords)

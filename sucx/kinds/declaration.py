@@ -176,6 +176,27 @@ class Declaration(ABC):
     def write_members(self, rows: Rows, case: Case, periods: Labels) -> dict[str, Cells]:
         return {}
 
+    # Day after day
+
+    def first_state(self, rows: Rows) -> Floats | None:
+        """What it carries over midnight, as that is before the first day: [row]."""
+        return None
+
+    def next_state(self, rows: Rows, day: Case, dispatch: Schedule, state: Floats) -> Floats:
+        return state
+
+    def in_window(self, rows: Rows, whole: Case, periods: slice, state: Floats) -> Rows:
+        """Its rows for some periods of a long case, which begin in this state."""
+        return rows
+
+    def eased(self, rows: Rows, price: float) -> Rows:
+        """Without what can leave no dispatch at all. What must not be free gets the price."""
+        return rows
+
+    def in_hindsight(self, rows: Rows) -> Rows:
+        """What days that were settled one by one must obey together."""
+        return rows
+
     # Explaining
 
     def most_given(self, rows: Rows) -> Floats | float:

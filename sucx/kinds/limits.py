@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from sucx.common.arrays import Floats, Ints
+from sucx.common.arrays import Bools, Floats, Ints
 from sucx.errors import InputError
 from sucx.kinds.declaration import Array, Case, Cells, Declaration, Listing, Schedule, names_at
 from sucx.kinds.fields import BOUND, LIMIT, NAME, NUMBER, OWN_NAME, TEXT, name_from, series_of
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 SPANS = ("horizon", "day", "period")
 QUANTITIES = ("output", "on", "starts")
+_TWINS = {"renewables": "wind_farms", "wind_farms": "renewables"}
 _ROUNDING = 1e-9  # of a day
 
 # fmt: off
@@ -105,7 +106,7 @@ class Limits(Declaration):
         from sucx.common.linear import Linear
 
         sums = [Linear.zeros(dispatch.periods, len(rows))] * 2
-        names = np.array(self.quantities(rows, dispatch.case), dtype=object)
+        names = np.array(self.quantities(rows, dispatch.case), dtype=object).reshape(-1, 2)
         for name in dict.fromkeys(names[:, 0]):
             own = names[:, 0] == name
             weights = np.equal.outer(rows.term_limit[own], np.arange(len(rows)))
@@ -120,7 +121,10 @@ class Limits(Declaration):
         for limit, name, what in zip(
             rows.term_limit, rows.term_name, rows.term_quantity, strict=True
         ):
-            places = [p for p in pool.places(name) if what == "output" or p[0] == "generators"]
+            # A history makes a farm of a renewable, and a simulation does the reverse.
+            table, _, own = name.partition(".")
+            places = pool.places(name) or pool.places(f"{_TWINS.get(table, table)}.{own}")
+            places = [place for place in places if what == "output" or place[0] == "generators"]
             if len(places) != 1:
                 raise InputError(
                     f"The limit {rows.name[limit]!r} has a term in {name!r}, but the case has "
@@ -189,6 +193,31 @@ class Limits(Declaration):
         ]
         return {self.members[0].name: terms}
 
+    def first_state(self, rows: Rows) -> Floats:
+        """What has been used of each budget."""
+        return np.zeros(len(rows))
+
+    def next_state(self, rows: Rows, day: Case, dispatch: Schedule, state: Floats) -> Floats:
+        return state + self.use(rows, day, vars(dispatch)).sum(axis=0) * is_budget(rows)
+
+    def use(self, rows: Rows, case: Case, given: Mapping[str, Floats]) -> Floats:
+        """[period, limit]: what a dispatch adds to each sum over several periods."""
+        from sucx.kinds.dispatch import Book, Dispatch
+
+        book = Book(case)
+        for kind, own in case.parts():
+            if kind.name in self.outputs:
+                kind.add(Dispatch(book, kind, own), own)
+        hourly, counted = self._terms(Dispatch(book, self, rows), rows)
+        return (case.period_hours * hourly + counted).value(book.statement.values(given))
+
+    def in_window(self, rows: Rows, whole: Case, periods: slice, state: Floats) -> Rows:
+        return rows.replaced(minimum=rows.minimum - state, maximum=rows.maximum - state)
+
+    def eased(self, rows: Rows, price: float) -> Rows:
+        is_hard = np.isinf(rows.violation_cost)
+        return rows.replaced(violation_cost=np.where(is_hard, price, rows.violation_cost))
+
     def results(self, rows: Rows, case: Case, schedule: Schedule | None) -> dict[str, list[Any]]:
         """Each limit in each of its spans."""
         statement, found = case.without_own_kinds().statement, []
@@ -217,6 +246,21 @@ class Limits(Declaration):
         lines = [line for _, line in sorted(tightest.values(), key=lambda each: each[0])]
         header = ["Limit", "Tightest in periods", "Sum", "Minimum", "Maximum"]
         return Listing("Limits", header, lines, digits=1)
+
+
+def is_budget(rows: Rows) -> Bools:
+    return np.asarray(rows.span == "horizon")
+
+
+def chosen(rows: Rows, limits: Ints) -> Rows:
+    """These limits, in this order, with their terms. One may be chosen twice."""
+    owner, term = np.nonzero(np.equal.outer(limits, rows.term_limit))
+    columns = {
+        name: values[term] if name.startswith("term_") else values[..., limits]
+        for name, values in vars(rows).items()
+        if name != "name"
+    }
+    return Rows(name=tuple(rows.name[limit] for limit in limits), **columns | {"term_limit": owner})
 
 
 def spans(span: str, periods: int, hours: float) -> tuple[Ints, Floats]:

@@ -66,6 +66,9 @@ class Links(Declaration):
             )
             each.check_order("minimum", "maximum")
 
+    def eased(self, rows: Rows, price: float) -> Rows:
+        return rows.replaced(minimum=np.minimum(rows.minimum, 0))
+
     def panels(self, rows: Rows, case: Case, schedule: Schedule) -> list[Panel]:
         return [Panel("Flow [MW]", schedule.links)]
 

@@ -95,6 +95,9 @@ class FlexibleLoads(_Offers):
     def most_given(self, rows: Rows) -> Floats:
         return -rows.minimum.sum(axis=1)
 
+    def eased(self, rows: Rows, price: float) -> Rows:
+        return rows.replaced(minimum=0 * rows.minimum)
+
     def demand(self, rows: Rows, schedule: Schedule) -> Floats:
         return schedule.flexible_loads.sum(axis=1)
 

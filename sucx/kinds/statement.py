@@ -75,11 +75,11 @@ class Statement:
         """Its columns, from the fields of a schedule. What is no result counts as 0."""
         values = np.zeros(self.width)
         for block in self.blocks:
-            if block.field in COMMITMENT[1:]:
+            if block.field in given:
+                values[block.columns] = given[block.field]
+            elif block.field in COMMITMENT:
                 switched = np.diff(1.0 * given["on"], axis=0, prepend=self.was_on[None])
                 values[block.columns] = switched == (1 if block.field == "starts" else -1)
-            elif block.field in given:
-                values[block.columns] = given[block.field]
         return values
 
     def cost_parts(self, given: Mapping[str, Any]) -> dict[str, float]:
@@ -112,11 +112,11 @@ class Statement:
         largest = factors.tocsr().max(axis=1).toarray().reshape(rule.body.shape)
         return np.where(largest > 0, largest, 1)
 
-    def spans_periods(self, rule: Rule) -> bool:
-        """Whether one of its rows joins the dispatch of two periods."""
+    def spans_periods(self, rule: Rule, ignored: Sequence[str] = COMMITMENT) -> bool:
+        """Whether one of its rows joins two periods, by other fields than those `ignored`."""
         period = np.full(self.width, -1)
         for block in self.blocks:
-            if block.field not in COMMITMENT:
+            if block.field not in ignored:
                 period[block.columns] = np.arange(len(block.columns))[:, None]
         matrix = rule.body.matrix
         row = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))

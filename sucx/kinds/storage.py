@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -69,6 +70,28 @@ def _initial_energy(stores: Mapping[str, Any]) -> Floats:
 
 def _final_energy_min(stores: Mapping[str, Any]) -> Floats:
     return np.choose(stores["cyclic"] == 1, [stores["initial_energy"], stores["energy_min"]])
+
+
+def last_level(rows: Rows) -> Floats:
+    """The least with which each store ends a long case."""
+    first, last = rows.initial_energy, rows.final_energy_min
+    return np.where(rows.cyclic, np.maximum(first, last), last)
+
+
+def fullest(rows: Rows, hours: float) -> Floats:
+    """The most with which each store can end."""
+    return _charged(rows, hours, rows.initial_energy, rows.energy_max)[-1]
+
+
+def _charged(rows: Rows, hours: float, energy: Floats, most: Floats | float) -> Floats:
+    """[period, store]: the levels if each is charged as fast as it can be."""
+    kept = (1 - rows.standing_loss) ** hours
+    gains = hours * (rows.charge_efficiency * rows.charge_max + rows.inflow)
+    return np.array([energy := np.minimum(kept * energy + gain, most) for gain in gains])
+
+
+def _without_final_prices(rows: Rows) -> Rows:
+    return rows.replaced(**dict.fromkeys(FINAL_TERMS, np.zeros(len(rows))))
 
 
 class Storage(Declaration):
@@ -144,22 +167,40 @@ class Storage(Declaration):
             lambda row: f"{show(level[row])} lies outside energy_min to energy_max.",
         )
 
+    def first_state(self, rows: Rows) -> Floats:
+        return rows.initial_energy
+
+    def next_state(self, rows: Rows, day: Case, dispatch: Schedule, state: Floats) -> Floats:
+        return dispatch.energy[-1]
+
+    def in_window(self, rows: Rows, whole: Case, periods: slice, state: Floats) -> Rows:
+        """It ends on the straight line from its first level to its last, or as near as it can."""
+        first, last = rows.initial_energy, last_level(rows)
+        due = first + (last - first) * periods.stop / whole.periods
+        rows = rows.replaced(initial_energy=state.clip(rows.energy_min, rows.energy_max))
+        due = np.minimum(due, fullest(rows, whole.period_hours))
+        rows = rows.replaced(final_energy_min=np.maximum(due, rows.energy_min))
+        rows = rows.replaced(cyclic=np.zeros(len(rows), dtype=bool))
+        return rows if periods.stop == whole.periods else _without_final_prices(rows)
+
+    def eased(self, rows: Rows, price: float) -> Rows:
+        return rows.replaced(energy_min=0 * rows.energy_min, final_energy_min=0 * rows.energy_min)
+
+    def in_hindsight(self, rows: Rows) -> Rows:
+        free = rows.replaced(cyclic=np.zeros_like(rows.cyclic), final_energy_min=rows.energy_min)
+        return _without_final_prices(free)
+
     def most_given(self, rows: Rows) -> float:
         return float(rows.discharge_max.sum())
 
     def conflicts(self, rows: Rows, case: Case) -> list[str]:
-        """Each store is charged as fast as it can be."""
-        kept = (1 - rows.standing_loss) ** case.period_hours
-        gains = case.period_hours * (rows.charge_efficiency * rows.charge_max + rows.inflow)
-
-        def fullest(energy: Floats, most: Floats | float) -> Floats:
-            return np.array([energy := np.minimum(kept * energy + gain, most) for gain in gains])
-
+        charged, full = partial(_charged, rows, case.period_hours), rows.energy_max
         # A cyclic store can start no fuller than where its losses equal all that it can gain.
-        lost, gained = 1 - kept**case.periods, fullest(0 * kept, np.inf)[-1]
+        lost = 1 - (1 - rows.standing_loss) ** (case.period_hours * case.periods)
+        gained = charged(0 * full, np.inf)[-1]
         sustained = np.divide(gained, lost, out=np.full(len(rows), np.inf), where=lost > 0)
-        start = np.minimum(fullest(rows.energy_max, rows.energy_max)[-1], sustained)
-        energy = fullest(np.where(rows.cyclic, start, rows.initial_energy), rows.energy_max)
+        start = np.minimum(charged(full, full)[-1], sustained)
+        energy = charged(np.where(rows.cyclic, start, rows.initial_energy), full)
         needed = np.full(energy.shape, rows.energy_min)
         needed[-1] = np.maximum(rows.energy_min, rows.final_energy_min)
         is_short = energy < needed - _TOLERANCE

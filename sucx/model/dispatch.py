@@ -37,6 +37,7 @@ class Dispatch:
         self.stated = stated = Stated(program, case.statement, given, self.is_a_scenario)
 
         self.values: dict[str, Linear] = own | stated.values  # by field of `Schedule`
+        self.quantities = given | stated.values
         self.injections = sum(  # [period, bus]
             stated.injections,
             operation.output @ network.at(units.bus) + wind @ network.at(case.farms.bus),

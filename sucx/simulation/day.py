@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +13,8 @@ from sucx.common.arrays import Bools, Floats
 from sucx.common.memory import release_memory
 from sucx.common.stopping import Stop, StopReason
 from sucx.errors import SolveError, VerificationError
+from sucx.kinds import LIMITS
+from sucx.kinds.limits import is_budget
 from sucx.model.schedule import Schedule
 from sucx.runs.listeners import Listener
 from sucx.runs.options import Options
@@ -21,10 +23,11 @@ from sucx.scenarios.from_history import draw_from_history, with_renewables_as_fa
 from sucx.scenarios.generate import checked_generator
 from sucx.simulation import variants
 from sucx.simulation.accounts import costs_of, figures_of
+from sucx.simulation.budgets import overdraft_cost, without_budgets
 from sucx.simulation.rules import FORECAST, PERFECT, STOCHASTIC, Rules
 from sucx.simulation.timeline import Timeline
 from sucx.simulation.valuation import Valuation
-from sucx.simulation.window import State, periods_to_plan, window, without_final_prices
+from sucx.simulation.window import State, in_hindsight, periods_to_plan, window
 from sucx.solving import engine
 
 SETTLEMENT_GAP = 1e-3  # at most: it decides only which quick-start units start
@@ -36,7 +39,7 @@ _NO_PLAN = {
 _FALLBACK = "so one was made with no scenarios and shedding priced."
 _LAST_RESORT = (
     "No dispatch existed, so pins, must-run, the ramp across midnight and the least values of "
-    "stores, links and flexible loads were lifted, and overloads priced."
+    "equipment were lifted, and overloads and limits priced."
 )
 
 
@@ -75,8 +78,11 @@ class Operator:
         rules: Rules,
         options: Options,
         valuations: Mapping[str, Valuation],  # by policy
+        stretches: Sequence[range],
     ) -> None:
         self.timeline, self.rules, self.options = timeline, rules, options
+        # A budget ends with its stretch, and so does any look-ahead then.
+        self._stretches = stretches if is_budget(timeline.actual.limits).any() else ()
         self.valuations, self.shortfall_cost = valuations, rules.shortfall_price(timeline.actual)
 
     def options_of(self, policy: str) -> Options:
@@ -87,7 +93,11 @@ class Operator:
 
     def final_terms(self, policy: str, day: int, state: State) -> Floats:
         """What the day's plan takes stored energy to be worth, as `Valuation.terms` gives it."""
-        return self.valuations[policy].terms(self._periods(day), state.energy)
+        return self.valuations[policy].terms(self._periods(day), state.of("storage"))
+
+    def budget_days(self, day: int) -> range | None:
+        """The stretch over which the day shares the budgets, if there are any."""
+        return next((stretch for stretch in self._stretches if day in stretch), None)
 
     def check_scenarios(self, days: range) -> None:
         """Raise now what drawing them would raise on some later day."""
@@ -102,7 +112,8 @@ class Operator:
         began, timeline, periods = time.monotonic(), self.timeline, self._periods(day)
         valuation = self.valuations[policy]
         outlook = valuation.priced(window(valuation.case, periods, state), periods)
-        actual = replace(window(timeline.actual, periods, state), storage=outlook.storage)
+        carried = {name: outlook.part(name) for name in state.carried}
+        actual = window(timeline.actual, periods, state).with_parts(carried)
         plan = self._plan(policy, day, outlook, stop)
         course = _Course(self.options_of(PERFECT), timeline.calendar.label(day), stop)
 
@@ -116,11 +127,16 @@ class Operator:
             release_memory()
 
         priced = variants.as_last_resort(real) if course.is_last_resort else real
-        today = without_final_prices(priced.first_periods(length))
+        today = in_hindsight(without_budgets(priced.first_periods(length)))
         dispatch = Schedule(
             **{k: np.array(values[:length]) for k, values in vars(dispatch).items()}
         )
         costs, none = costs_of(today, dispatch), np.zeros((length, 0))
+        if stretch := self.budget_days(day):
+            limits, before = timeline.actual.limits, state.of(LIMITS.name)
+            after = LIMITS.next_state(limits, replace(today, limits=limits), dispatch, before)
+            overdraft = overdraft_cost(limits, before, after, day == stretch[-1])
+            costs["limit_violation"] = costs.get("limit_violation", 0.0) + overdraft
         return plan, Settled(
             dispatch=replace(
                 dispatch,
@@ -141,7 +157,12 @@ class Operator:
 
     def _periods(self, day: int) -> slice:
         today = self.timeline.calendar.periods(range(day, day + 1))
-        return periods_to_plan(self.timeline.actual, today, self.rules.look_ahead)
+        periods = periods_to_plan(self.timeline.actual, today, self.rules.look_ahead)
+        if stretch := self.budget_days(day):
+            return slice(
+                today.start, min(periods.stop, self.timeline.calendar.periods(stretch).stop)
+            )
+        return periods
 
     def _plan(self, policy: str, day: int, outlook: Case, stop: Stop) -> Plan:
         options, case = self.options_of(policy), self._with_margin(policy, outlook)

@@ -12,13 +12,13 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.errors import VerificationError
-from sucx.kinds.rows import Rows
+from sucx.kinds.limits import chosen, is_budget
 from sucx.model.schedule import Schedule
 from sucx.simulation.accounts import costs_of
 from sucx.simulation.day import Settled
 from sucx.simulation.timeline import Timeline
 from sucx.simulation.variants import as_last_resort, in_real_time
-from sucx.simulation.window import without_final_prices
+from sucx.simulation.window import in_hindsight, without_reserves
 from sucx.solving.verify import Verifier, describe
 from sucx.solving.verify.findings import Violation
 from sucx.tables.problems import listing
@@ -29,14 +29,18 @@ def stitched(days: Sequence[Settled], names: Iterable[str]) -> dict[str, Any]:
     return {name: np.vstack([getattr(day.dispatch, name) for day in days]) for name in names}
 
 
-def check_trajectory(timeline: Timeline, first: int, days: Sequence[Settled]) -> list[Settled]:
+def check_trajectory(timeline: Timeline, stretch: range, days: Sequence[Settled]) -> list[Settled]:
     """Hold days that follow each other to the rules of the long case, and to their own accounts.
 
     It does not use the states that were carried over. Returns the days, with a note of each rule
     that a last resort broke, and raises `VerificationError` for any other.
     """
-    calendar = timeline.calendar
-    case = _physical(timeline.actual, calendar.periods(range(first, first + len(days))))
+    calendar, first = timeline.calendar, stretch.start
+    case = _physical(
+        timeline.actual,
+        calendar.periods(range(first, first + len(days))),
+        len(days) == len(stretch),
+    )
     dispatch = Schedule(**stitched(days, vars(days[0].dispatch)))
     none = np.broadcast_to(0.0, dispatch.output.shape)
     dispatch = replace(dispatch, reserve_up=none, reserve_down=none, spinning=none)
@@ -48,11 +52,15 @@ def check_trajectory(timeline: Timeline, first: int, days: Sequence[Settled]) ->
     for violation in found:
         # The output before a stop is a matter for the day of the stop, which may be the next.
         places = day_of[max(violation.period - 1, 0) : violation.period + 1]
+        if violation.where.startswith("limit "):  # any day may have overdrawn a budget
+            places += range(len(days))
         place = next((place for place in places if days[place].is_last_resort), None)
         broken[place].append(violation)
     if None in broken:
         raise VerificationError(f"{start} break the rules of the model:\n{describe(broken[None])}")
     whole = costs_of(as_last_resort(case) if found else case, dispatch)
+    if found or "day" in timeline.actual.limits.span:
+        whole.pop("limit_violation", None)
     for part, cost in whole.items():
         summed = sum(day.costs.get(part, 0.0) for day in days)
         if not math.isclose(cost, summed, rel_tol=1e-6, abs_tol=0.01 * len(days)):
@@ -67,16 +75,11 @@ def _noted(day: Settled, broken: Sequence[Violation]) -> Settled:
     return replace(day, trouble=f"{day.trouble} It broke: {rules}.")
 
 
-def _physical(actual: Case, periods: slice) -> Case:
-    """Without reserves, which are checked day by day, and with no level that a store ends on."""
-    case, stores = without_final_prices(actual.during(periods)), actual.storage
-    case = replace(
-        case,
-        reserve_products=Rows(),
-        spinning_requirement=np.zeros(case.periods),
-        spinning_shortfall_cost=np.inf,
-        storage=replace(
-            case.storage, cyclic=np.zeros_like(stores.cyclic), final_energy_min=stores.energy_min
-        ),
-    )
-    return in_real_time(case, shortfall_cost=0.0)
+def _physical(actual: Case, periods: slice, is_whole: bool) -> Case:
+    """Without reserves and limits on a day, which are checked day by day. A budget's minimum is
+    due only once its stretch `is_whole`.
+    """
+    case = in_hindsight(without_reserves(actual.during(periods)))
+    limits = chosen(case.limits, np.flatnonzero(case.limits.span != "day"))
+    least = np.where(is_budget(limits) & (not is_whole), -np.inf, limits.minimum)
+    return in_real_time(replace(case, limits=limits.replaced(minimum=least)), shortfall_cost=0.0)

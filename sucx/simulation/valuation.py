@@ -11,11 +11,11 @@ from sucx.case.case import Case
 from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop
 from sucx.errors import InputError
-from sucx.kinds.storage import FINAL_TERMS
+from sucx.kinds.limits import is_budget
+from sucx.kinds.storage import FINAL_TERMS, fullest, last_level
 from sucx.simulation.guide import Guide, find_guide
 from sucx.simulation.rules import PERFECT, Rules
 from sucx.simulation.timeline import Timeline
-from sucx.simulation.window import fullest, last_level
 from sucx.tables.problems import listing, suggestion
 
 _SPREAD = 0.02  # of a value, either way: a plan that is indifferent then keeps to the guide
@@ -37,8 +37,7 @@ class Valuation:
         stores, none = self.case.storage, np.zeros(len(energy))
         energy = energy.clip(stores.energy_min, stores.energy_max)
         terms = np.where(np.isnan(self.given), np.nan, [energy, self.given + _LEAST, none])
-        first = max((first for first in self.guides if first <= periods.start), default=-1)
-        if (guide := self.guides.get(first)) is None or periods.stop == self.case.periods:
+        if (guide := self._guide(periods)) is None or periods.stop >= guide.moments[-1]:
             return terms
         (due, _, drawn), (target, value, _) = guide.at(periods.start), guide.at(periods.stop)
         # The guide knows neither forecast errors nor whole commitments, so a store drifts from it.
@@ -49,8 +48,16 @@ class Valuation:
         guided = [target.clip(stores.energy_min, stores.energy_max), above, below - above]
         return np.where(np.isnan(self.given) & guide.is_guided, guided, terms)
 
+    def _guide(self, periods: slice) -> Guide | None:
+        firsts = (first for first in self.guides if first <= periods.start)
+        return self.guides.get(max(firsts, default=-1))
+
     def priced(self, part: Case, periods: slice) -> Case:
-        """A window of the case, in which a value takes the place of the level that is due."""
+        """A window of the case, with its share of each budget, and a value in place of the level
+        that is due.
+        """
+        if (guide := self._guide(periods)) and guide.pace:
+            part = replace(part, limits=guide.pace.paced(part.limits, periods))
         stores = part.storage
         terms = self.terms(periods, stores.initial_energy)
         if not (is_priced := ~np.isnan(terms[0])).any():
@@ -59,7 +66,9 @@ class Valuation:
             name: np.where(is_priced, term, getattr(stores, name))
             for name, term in zip(FINAL_TERMS, terms, strict=True)
         }
-        floor = np.minimum(_least_level(self.case, periods.stop), fullest(part))
+        floor = np.minimum(
+            _least_level(self.case, periods.stop), fullest(stores, part.period_hours)
+        )
         floor = np.where(is_priced, np.maximum(floor, stores.energy_min), stores.final_energy_min)
         return replace(part, storage=replace(stores, final_energy_min=floor, **columns))
 
@@ -72,13 +81,17 @@ def valuations(
     stop: Stop,
 ) -> dict[str, Valuation]:
     """By policy. Only `perfect` knows what will come true on later days."""
-    firsts = [timeline.calendar.periods(stretch).start for stretch in stretches]
+    has_budget, spans = (
+        is_budget(timeline.actual.limits).any(),
+        map(timeline.calendar.periods, stretches),
+    )
+    reaches = [span if has_budget else slice(span.start, timeline.actual.periods) for span in spans]
     cases = {p: timeline.actual if p == PERFECT else timeline.forecast for p in policies}
     found = {}
     for case in dict.fromkeys(cases.values()):
         given, price = _given_values(case, rules), rules.shortfall_price(case)
-        wanted = firsts if np.isnan(given).any() else ()
-        guides = {first: find_guide(case, first, price, stop) for first in wanted}
+        wanted = reaches if np.isnan(given).any() or has_budget else ()
+        guides = {reach.start: find_guide(case, reach, price, stop) for reach in wanted}
         found[case] = Valuation(case, given, guides)
     return {policy: found[case] for policy, case in cases.items()}
 
@@ -105,7 +118,7 @@ def _given_values(case: Case, rules: Rules) -> Floats:
 def _least_level(case: Case, period: int) -> Floats:
     """From which a store can still keep its limits, and end the long case as it must."""
     stores, hours = case.storage, case.period_hours
-    level, kept = last_level(case), (1 - stores.standing_loss) ** hours
+    level, kept = last_level(stores), (1 - stores.standing_loss) ** hours
     for inflow in stores.inflow[period:][::-1]:
         lack = level - hours * (stores.charge_efficiency * stores.charge_max + inflow)
         level = (lack / kept.clip(min=1e-12)).clip(stores.energy_min, stores.energy_max)

@@ -56,21 +56,15 @@ def in_real_time(case: Case, shortfall_cost: float) -> Case:
 
 def as_last_resort(case: Case) -> Case:
     """Without the rules that can leave no dispatch at all, even in real time."""
-    units, stores, loads = case.generators, case.storage, case.flexible_loads
-    lines, interfaces = case.lines, case.interfaces
-    return replace(
-        case,
+    units, lines, interfaces = case.generators, case.lines, case.interfaces
+    return case.with_parts(
+        {kind.name: kind.eased(rows, case.shed_cost) for kind, rows in case.parts()},
         pinned=np.full_like(case.pinned, FREE),
         generators=replace(
             units,
             must_run=np.zeros(len(units), dtype=bool),
             initial_output=np.full(len(units), np.nan),
         ),
-        storage=replace(
-            stores, energy_min=0 * stores.energy_min, final_energy_min=0 * stores.energy_min
-        ),
-        flexible_loads=replace(loads, minimum=np.minimum(loads.minimum, 0)),
-        links=replace(case.links, minimum=np.minimum(case.links.minimum, 0)),
         lines=replace(lines, overload_cost=_priced(lines.overload_cost, case.shed_cost)),
         interfaces=replace(
             interfaces, overload_cost=_priced(interfaces.overload_cost, case.shed_cost)

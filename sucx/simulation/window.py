@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
 from sucx.case.case import FREE, Case
 from sucx.common.arrays import Floats
-from sucx.kinds.storage import FINAL_TERMS
+from sucx.errors import InputError
+from sucx.kinds.rows import Rows
 from sucx.model.schedule import Schedule
 
 _NOISE = 1e-6  # MW
@@ -22,24 +23,36 @@ class State:
 
     output: Floats  # [unit]; NaN where it is free
     hours: Floats  # [unit]: on for so long or, if not positive, off
-    energy: Floats  # [store]
+    carried: Mapping[str, Floats]  # by kind
 
     @classmethod
     def initial(cls, case: Case) -> State:
-        units = case.generators
-        return cls(units.initial_output, units.initial_hours, case.storage.initial_energy)
+        units, firsts = (
+            case.generators,
+            {kind.name: kind.first_state(rows) for kind, rows in case.parts()},
+        )
+        carried = {name: state for name, state in firsts.items() if state is not None}
+        return cls(units.initial_output, units.initial_hours, carried)
 
-    def after(self, day: Schedule, period_hours: float) -> State:
-        is_on = day.on[-1]
-        periods = np.logical_and.accumulate(day.on[::-1] == is_on).sum(axis=0)
-        never_switched = (periods == len(day.on)) & (is_on == (self.hours > 0))
-        hours = periods * period_hours + np.abs(self.hours) * never_switched
-        return State(day.output[-1], np.where(is_on, hours, -hours), day.energy[-1])
+    def of(self, kind: str) -> Floats:
+        return self.carried.get(kind, np.zeros(0))
+
+    def after(self, day: Case, dispatch: Schedule) -> State:
+        is_on = dispatch.on[-1]
+        periods = np.logical_and.accumulate(dispatch.on[::-1] == is_on).sum(axis=0)
+        never_switched = (periods == day.periods) & (is_on == (self.hours > 0))
+        hours = periods * day.period_hours + np.abs(self.hours) * never_switched
+        carried = {
+            kind.name: kind.next_state(rows, day, dispatch, self.carried[kind.name])
+            for kind, rows in day.parts()
+            if kind.name in self.carried
+        }
+        return State(dispatch.output[-1], np.where(is_on, hours, -hours), carried)
 
 
 def periods_to_plan(case: Case, day: slice, look_ahead: float) -> slice:
-    """The day and its look-ahead, which reaches on to any pin that the day could rule out."""
-    units, pinned = case.generators, case.pinned
+    """The day and its look-ahead, out to any pin or outage that the day could rule out."""
+    units, pinned = case.generators, np.where(case.is_out("generators"), 0, case.pinned)
     with np.errstate(divide="ignore", invalid="ignore"):
         descent = np.nan_to_num((units.p_max - units.shutdown_ramp) / units.ramp_down, posinf=0)
     notice = np.maximum(units.min_up, units.min_down) + descent.clip(min=0)  # hours
@@ -67,41 +80,31 @@ def window(case: Case, periods: slice, state: State) -> Case:
         initial_hours=state.hours,
         shutdown_ramp=stop_limit,
     )
-    stores = part.storage
-    energy = state.energy.clip(stores.energy_min, stores.energy_max)
-    part = replace(part, storage=replace(stores, initial_energy=energy))
-    target = np.minimum(_level_due(case, periods.stop), fullest(part))
-    if periods.stop < case.periods:
-        part = without_final_prices(part)
-    stores = replace(
-        part.storage,
-        final_energy_min=np.maximum(target, stores.energy_min),
-        cyclic=np.zeros(len(stores), dtype=bool),
+    parts = {
+        kind.name: kind.in_window(rows, case, periods, state.carried[kind.name])
+        for kind, rows in part.parts()
+        if kind.name in state.carried
+    }
+    return part.with_parts(parts, generators=units)
+
+
+def without_reserves(case: Case) -> Case:
+    none = np.zeros(case.periods)
+    return replace(
+        case, reserve_products=Rows(), spinning_requirement=none, spinning_shortfall_cost=np.inf
     )
-    return replace(part, generators=units, storage=stores)
 
 
-def without_final_prices(case: Case) -> Case:
-    none: dict[str, Any] = dict.fromkeys(FINAL_TERMS, np.zeros(0))
-    return replace(case, storage=replace(case.storage, **none))
+def in_hindsight(case: Case) -> Case:
+    """With no level that it must end on, nor any price for that."""
+    return case.with_parts({kind.name: kind.in_hindsight(rows) for kind, rows in case.parts()})
 
 
-def last_level(case: Case) -> Floats:
-    """The least with which each store ends the long case."""
-    first, last = case.storage.initial_energy, case.storage.final_energy_min
-    return np.where(case.storage.cyclic, np.maximum(first, last), last)
-
-
-def _level_due(case: Case, period: int) -> Floats:
-    """On the straight line from a store's first level to its last."""
-    first, last = case.storage.initial_energy, last_level(case)
-    return first + (last - first) * period / case.periods
-
-
-def fullest(case: Case) -> Floats:
-    """The most with which each store can end."""
-    stores, hours, energy = case.storage, case.period_hours, case.storage.initial_energy
-    for inflow in stores.inflow:
-        gain = hours * (stores.charge_efficiency * stores.charge_max + inflow)
-        energy = np.minimum((1 - stores.standing_loss) ** hours * energy + gain, stores.energy_max)
-    return energy
+def check_own_kinds(case: Case) -> None:
+    statement = case.statement
+    for rule in statement.rules:
+        if rule.kind in case.own_rows and statement.spans_periods(rule, ignored=()):
+            raise InputError(
+                f"In the kind {rule.kind!r}, {rule.name} joins periods, but nothing says what it "
+                "carries over midnight. State it as a limit or a store, or leave the kind out."
+            )

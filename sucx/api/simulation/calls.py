@@ -7,13 +7,14 @@ import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import ExitStack, suppress
+from copy import copy
 from dataclasses import fields, replace
 from typing import TYPE_CHECKING, Any
 
 from sucx.api.simulation.chains import Chain, advance
 from sucx.api.simulation.ledger import Ledger
 from sucx.api.simulation.progress import Tally, showing
-from sucx.api.simulation.result import FILES, Simulation
+from sucx.api.simulation.result import Simulation, simulation_files
 from sucx.api.solving import valid_case
 from sucx.backends import is_licensed, open_solver
 from sucx.case import Case
@@ -44,7 +45,7 @@ from sucx.simulation.rules import (
 from sucx.simulation.timeline import Timeline
 from sucx.simulation.trajectory import check_trajectory
 from sucx.simulation.valuation import check_values, valuations
-from sucx.simulation.window import State
+from sucx.simulation.window import State, check_own_kinds
 from sucx.store import Store
 from sucx.tables.problems import CaseWarning
 
@@ -113,17 +114,18 @@ def simulate(
         notes = [*timeline.calendar.notes(stretches, days is None), *timeline.notes]
         for note in notes:
             warnings.warn(note, CaseWarning, stacklevel=2)
-        state, hours = State.initial(timeline.actual), timeline.actual.period_hours
-        chains = [Chain(each, days, state, hours) for each in policies for days in stretches]
+        check_own_kinds(timeline.actual)
+        state = State.initial(timeline.actual)
+        chains = [Chain(each, days, state, timeline) for each in policies for days in stretches]
         # With several chains, the other cores are for the other chains.
         alone = len(chains) == 1
         each_solve = chosen if alone else replace(chosen, workers=1, scheduler=None)
-        operator = Operator(timeline, rules, each_solve, {})
+        operator = Operator(timeline, rules, each_solve, {}, stretches)
         for stretch in stretches if STOCHASTIC in policies else ():
             operator.check_scenarios(stretch)
         check_values(whole, rules)
         if out is not None:
-            FILES.check(user_path(out))
+            simulation_files(whole.kinds).check(user_path(out))
         open_solver(chosen.solver)
 
         store = None
@@ -198,9 +200,7 @@ def _work(
         pool = stack.enter_context(open_pool(workers, sharing.scheduler, licensed=licensed))
         if progress:
             stack.enter_context(showing(tally))
-        service = pool.host(
-            Operator, operator.timeline, operator.rules, operator.options, operator.valuations
-        )
+        service = pool.host(copy, operator)
         advance(chains, service, ledger, tally, stop)
 
 
@@ -215,7 +215,7 @@ def _result(chains: Sequence[Chain], operator: Operator, notes: Sequence[str]) -
     run_ids: dict[str, list[int | None]] = {policy: [] for policy in days}
     for chain in chains:
         if count := done[chain.days]:
-            days[chain.policy] += check_trajectory(timeline, chain.days[0], chain.settled[:count])
+            days[chain.policy] += check_trajectory(timeline, chain.days, chain.settled[:count])
             run_ids[chain.policy] += chain.run_ids[:count]
     stretches = [stretch[:count] for stretch, count in done.items() if count]
     labels = [timeline.calendar.label(day) for stretch in stretches for day in stretch]

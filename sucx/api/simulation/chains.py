@@ -11,6 +11,7 @@ from sucx.api.simulation.progress import Watcher
 from sucx.common.stopping import Stop
 from sucx.pools import Service
 from sucx.simulation.day import Operator, Settled
+from sucx.simulation.timeline import Timeline
 from sucx.simulation.window import State
 
 
@@ -19,7 +20,7 @@ class Chain:
     policy: str
     days: range
     state: State
-    period_hours: float
+    timeline: Timeline
     settled: list[Settled] = field(default_factory=list)
     run_ids: list[int | None] = field(default_factory=list)
 
@@ -32,9 +33,11 @@ class Chain:
         return self.policy, self.days[len(self.settled)], self.state
 
     def add(self, run_id: int | None, settled: Settled) -> None:
+        day = self.days[len(self.settled)]
+        today = self.timeline.actual.during(self.timeline.calendar.periods(range(day, day + 1)))
         self.settled.append(settled)
         self.run_ids.append(run_id)
-        self.state = self.state.after(settled.dispatch, self.period_hours)
+        self.state = self.state.after(today, settled.dispatch)
 
     def catch_up(self, ledger: Ledger) -> None:
         while self.days_left and (found := ledger.find(*self.next_task)):

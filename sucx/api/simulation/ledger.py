@@ -72,7 +72,10 @@ class Ledger:
         extras = [] if np.isnan(terms).all() else [terms.round(6)]
         if not np.array_equal(slots := calendar.slots(slice(None)), np.arange(len(slots))):
             extras.append(slots.astype(float))
-        return _digest(asked, state.output, state.hours, state.energy, *extras)
+        if stretch := self._operator.budget_days(day):
+            extras.append(np.array([stretch.start, stretch.stop]))
+        carried = state.carried.values() or [np.zeros(0)]
+        return _digest(asked, state.output, state.hours, *carried, *extras)
 
 
 def _digest(values: object, *arrays: np.ndarray) -> str:

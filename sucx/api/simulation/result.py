@@ -6,7 +6,7 @@ import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from pandas import DataFrame
@@ -16,6 +16,8 @@ from sucx.api.result_files import ResultFiles
 from sucx.common.extensions import is_workbook
 from sucx.common.paths import user_path
 from sucx.errors import InputError, worded
+from sucx.kinds import BUILT_IN
+from sucx.kinds.declaration import Declaration
 from sucx.reports import simulation as report
 from sucx.reports.table import to_text
 from sucx.simulation.comparison import CONFIDENCE, Comparison
@@ -29,26 +31,39 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# table -> the column of its names, and column -> field of the dispatch
-_TABLES = {
-    "schedule": ("generator", {"on": "on", "output": "output"}),
-    "renewables": ("renewable", {"output": "renewables"}),
-    "storage": ("storage", {name: name for name in ("charge", "discharge", "energy")}),
-    "flexible_loads": ("load", {"served": "flexible_loads"}),
-    "links": ("link", {"flow": "links"}),
-    "flows": ("line", {"flow": "flows"}),
-    "imbalance": ("bus", {"shed": "shed", "surplus": "surplus"}),
-}
-_FILE_STEMS = {"renewables": "renewable_schedule", "storage": "storage_schedule"}
-_FILE_STEMS |= {"flexible_loads": "load_schedule", "links": "link_schedule"}
-FILES = ResultFiles(
-    {
-        f"{_FILE_STEMS.get(table, table)}{suffix}.csv": f"period,{label},{','.join(columns)},day"
-        for table, (label, columns) in _TABLES.items()
+
+class _Form(NamedTuple):
+    stem: str  # of its file
+    label: str  # the column of the names
+    columns: Mapping[str, str]  # column -> field of the dispatch
+
+
+def _forms(own: Sequence[Declaration]) -> dict[str, _Form]:
+    of_kinds = {
+        kind.name: _Form(
+            kind.file.removeprefix("flexible_") if kind in BUILT_IN else kind.file,
+            kind.label,
+            {value.quantity: value.field for value in kind.values},
+        )
+        for kind in (*BUILT_IN, *own)
+        if kind.values
+    }
+    return {
+        "schedule": _Form("schedule", "generator", {"on": "on", "output": "output"}),
+        **of_kinds,
+        "flows": _Form("flows", "line", {"flow": "flows"}),
+        "imbalance": _Form("imbalance", "bus", {"shed": "shed", "surplus": "surplus"}),
+    }
+
+
+def simulation_files(own: Sequence[Declaration]) -> ResultFiles:
+    tables = {
+        f"{stem}{suffix}.csv": f"period,{label},{','.join(columns)},day"
+        for stem, label, columns in _forms(own).values()
         for suffix in ("", *(f"_{policy}" for policy in POLICIES))
     }
-    | {"days.csv": "day,policy,realised_cost", "summary.json": '{\n  "status"'}
-)
+    others = {"days.csv": "day,policy,realised_cost", "summary.json": '{\n  "status"'}
+    return ResultFiles(tables | others)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,15 +139,15 @@ class Simulation:
     def table(self, name: str, policy: str | None = None) -> DataFrame:
         """What really happened, with periods counted from 1 through all days.
 
-        The names are schedule, renewables, storage, flexible_loads, links, flows and imbalance.
+        The names are schedule, flows, imbalance, and those of the kinds, such as renewables.
         """
-        policy = policy or self.policies[0]
-        for kind, word, known in (("table", name, _TABLES), ("policy", policy, self.policies)):
+        policy, forms = policy or self.policies[0], _forms(self._kinds)
+        for kind, word, known in (("table", name, forms), ("policy", policy, self.policies)):
             if word not in known:
                 raise InputError(
                     f"There is no {kind} {word!r} here. Choose from {', '.join(known)}."
                 )
-        (label, columns), items = _TABLES[name], np.array(self._items(name), dtype=object)
+        (_, label, columns), items = forms[name], np.array(self._items(name), dtype=object)
         if not self.days:
             return DataFrame(columns=["period", label, *columns, "day"])
         dispatch = stitched(self._comparison.days[policy], columns.values())
@@ -174,13 +189,14 @@ class Simulation:
         if not self.days:
             raise InputError("There is nothing to write: no day was finished.")
         target, summary = user_path(folder), self.to_dict()
+        files = simulation_files(self._kinds)
         if is_workbook(target):
             pages = {stem: dict(table) for stem, table in self._files()}
             pairs = {f"{d['policy']} - {d['baseline']}": d for d in summary.pop("differences")}
             del summary["troubles"]  # the sheet of days has them
-            FILES.write_workbook(target, pages, json.loads(json.dumps(summary | pairs)))
+            files.write_workbook(target, pages, json.loads(json.dumps(summary | pairs)))
             return
-        with FILES.replacing(target) as draft:
+        with files.replacing(target) as draft:
             for stem, table in self._files():
                 write_csv(table, draft / f"{stem}.csv")
             (draft / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
@@ -201,21 +217,26 @@ class Simulation:
 
         write_page(user_path(path), report.page(self._subject()))
 
+    @property
+    def _kinds(self) -> Sequence[Declaration]:
+        return self._operator.timeline.actual.kinds
+
     def _items(self, table: str) -> tuple[str, ...]:
         case = self._operator.timeline.actual
         part = {"schedule": "generators", "flows": "lines"}.get(table, table)
-        return case.buses if table == "imbalance" else getattr(case, part).name
+        return case.buses if table == "imbalance" else case.part(part).name
 
     def _files(self) -> Iterable[tuple[str, DataFrame]]:
         """One at a time, since a year of any one is large."""
         yield "days", self.daily
+        forms = _forms(self._kinds)
         for policy in self.policies:
             suffix = "" if policy == self.policies[0] else f"_{policy}"
-            for name in (name for name in _TABLES if name == "schedule" or self._items(name)):
+            for name in (name for name in forms if name == "schedule" or self._items(name)):
                 table = self.table(name, policy)
                 if name == "imbalance":
                     table = table[(table["shed"] != 0) | (table["surplus"] != 0)]
-                yield _FILE_STEMS.get(name, name) + suffix, table
+                yield forms[name].stem + suffix, table
 
     def _settings(self) -> dict[str, Any]:
         operator, options = self._operator, self._operator.options

@@ -88,7 +88,7 @@ class Limits:
             moments, position = np.unique(moment[own], return_inverse=True)
             _, *found = self._regimes[regime].excess(flows[moments], margin, explains=True)
             is_lower, state = (each[position, owner[own]] for each in found)
-            numbers[own] = is_lower + 2 * (state + self._states * regime)
+            numbers[own] = np.add(is_lower, 2 * np.add(state, self._states * regime))
         return owner + self.owners * numbers
 
     def broken(

@@ -13,6 +13,11 @@ ABSOLUTE_TOLERANCE = 1e-4  # MW
 RELATIVE_TOLERANCE = 1e-6  # of the value that is checked
 
 
+def is_above(low: Floats | float, high: Floats | float) -> Bools:
+    tolerance = ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.minimum(np.abs(low), np.abs(high))
+    return np.subtract(low, high) > tolerance
+
+
 @dataclass(frozen=True)
 class Violation:
     rule: str
@@ -51,8 +56,7 @@ class Subject:
         excess = np.subtract(low, high)
         if not (excess > ABSOLUTE_TOLERANCE).any():
             return iter(())
-        tolerance = ABSOLUTE_TOLERANCE + RELATIVE_TOLERANCE * np.minimum(np.abs(low), np.abs(high))
-        return self.where(rule, excess > tolerance, excess)
+        return self.where(rule, is_above(low, high), excess)
 
     def equal(self, rule: str, left: Floats, right: Floats) -> Iterator[Violation]:
         return self.at_most(rule, np.maximum(left, right), np.minimum(left, right))

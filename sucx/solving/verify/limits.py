@@ -11,7 +11,7 @@ from sucx.common.arrays import Floats
 from sucx.kinds import LIMITS
 from sucx.model.schedule import Schedule
 from sucx.solving.verify.equipment import outputs
-from sucx.solving.verify.findings import Subject, Violation
+from sucx.solving.verify.findings import Subject, Violation, is_above
 
 
 class LimitRules:
@@ -94,7 +94,7 @@ class LimitRules:
                 np.where(counts, side - rule.body.constant, level)
                 for side in (rule.lower, rule.upper)
             )
-            row = Subject("", rule.items, "")
-            for found in (*row.at_most("least", lower, level), *row.at_most("most", level, upper)):
-                period = int(rule.ends[found.period - 1]) + 1
-                yield Violation("own rule", found.where.strip(" '\""), period, found.megawatts, "")
+            sides = np.maximum(lower, level), np.minimum(upper, level)
+            for moment, item in np.argwhere(is_above(*sides)):
+                by = float(sides[0][moment, item] - sides[1][moment, item])
+                yield Violation("own rule", rule.items[item], int(rule.ends[moment]) + 1, by, "")
