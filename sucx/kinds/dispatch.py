@@ -90,7 +90,8 @@ class Book:
             raise Mistake(f"it has two sets of columns called {name!r}. Rename one.")
         shape = self.case.periods, len(items)
         columns = self.statement.width + np.arange(np.prod(shape)).reshape(shape)
-        self._known[name] = Block(name.partition(".")[0], field, items, columns, bounds)
+        kind, _, own = name.partition(".")
+        self._known[name] = Block(kind, field, items, columns, bounds, own)
         self.statement.blocks.append(self._known[name])
         return Linear.of_columns(columns)
 

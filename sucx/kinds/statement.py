@@ -28,6 +28,7 @@ class Block:
     items: Sequence[str]
     columns: Ints
     bounds: tuple[Floats, Floats] | None = None
+    name: str = ""  # within its kind
 
 
 @dataclass(frozen=True, eq=False)

@@ -31,7 +31,9 @@ class Dispatch:
         operation: Operation,
     ) -> None:
         self._case, self._network, units = case, network, case.generators
-        wind = program.columns((case.periods, len(case.farms)), upper=case.farms.capacity)
+        wind = program.columns(
+            (case.periods, len(case.farms)), upper=case.farms.capacity, name=("wind", "farms")
+        )
         own = {name: getattr(operation, name) for name in (*OF_UNITS, "products")} | {"wind": wind}
         given = own | {name: getattr(commitment, name) for name in COMMITMENT}
         self.stated = stated = Stated(program, case.statement, given, self.is_a_scenario)

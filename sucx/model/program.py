@@ -1,5 +1,7 @@
 """Writes blocks of columns and rows into a solver."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
@@ -11,11 +13,16 @@ from sucx.common.stopping import Stop
 
 _BOUNDLESS = 1e12  # in place of infinity, which a coefficient of 0 would make no number
 
+# What a block is called in an exported file; no other program keeps it. Its axes are the last of
+# [scenario, period, item]. The items are the units, or else a part of the case, or these names.
+Name = str | tuple[str, str | Sequence[str]]
+
 
 class Program:
     """A solver's model, with the costs and the column bounds that it was given."""
 
     stop: Stop | None = None  # heeded between blocks, since a large model takes seconds to write
+    scenario = ""  # for the names: the one that is being written
 
     def __init__(self, solver: Solver, stop: Stop | None = None) -> None:
         self.solver, self.stop = solver, stop
@@ -33,6 +40,7 @@ class Program:
         lower: ArrayLike = 0.0,
         upper: ArrayLike = np.inf,
         where: ArrayLike = True,
+        name: Name = "",
     ) -> Linear:
         """A block of new columns. Elements outside `where` get none, and are 0."""
         self._heed_stop()
@@ -46,10 +54,10 @@ class Program:
         self.upper = np.append(self.upper, high)
         return Linear.of_columns(numbers)
 
-    def capped_columns(self, cap: Linear, most: Floats) -> Linear:
+    def capped_columns(self, cap: Linear, most: Floats, name: Name = "") -> Linear:
         """Columns from 0 to `cap`, which is at most `most`. Where that is 0 there is none."""
-        columns = self.columns(cap.shape, upper=most, where=most > 0)
-        self.at_most(columns, cap, where=most > 0)
+        columns = self.columns(cap.shape, upper=most, where=most > 0, name=name)
+        self.at_most(columns, cap, where=most > 0, name=name)
         return columns
 
     def pay(self, cost: Linear) -> None:
@@ -58,14 +66,23 @@ class Program:
         changed = np.unique(cost.matrix.indices).astype(np.int64)
         self.solver.set_costs(changed, self.cost[changed])
 
-    def at_most(self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True) -> Ints:
-        return self.between(-np.inf, left - right, 0.0, where)
+    def at_most(
+        self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True, name: Name = ""
+    ) -> Ints:
+        return self.between(-np.inf, left - right, 0.0, where, name)
 
-    def equal(self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True) -> Ints:
-        return self.between(0.0, left - right, 0.0, where)
+    def equal(
+        self, left: Linear, right: Linear | ArrayLike, where: ArrayLike = True, name: Name = ""
+    ) -> Ints:
+        return self.between(0.0, left - right, 0.0, where, name)
 
     def between(
-        self, lower: ArrayLike, body: Linear, upper: ArrayLike, where: ArrayLike = True
+        self,
+        lower: ArrayLike,
+        body: Linear,
+        upper: ArrayLike,
+        where: ArrayLike = True,
+        name: Name = "",
     ) -> Ints:
         """Add a row for each element in `where`. Returns the rows' numbers, -1 elsewhere."""
         self._heed_stop()
@@ -111,8 +128,13 @@ class LeanProgram(Program):
     """
 
     def between(
-        self, lower: ArrayLike, body: Linear, upper: ArrayLike, where: ArrayLike = True
+        self,
+        lower: ArrayLike,
+        body: Linear,
+        upper: ArrayLike,
+        where: ArrayLike = True,
+        name: Name = "",
     ) -> Ints:
         least, most = self.span(body)
         may_bind = np.less(least, lower) | np.greater(most, upper)
-        return super().between(lower, body, upper, np.logical_and(where, may_bind))
+        return super().between(lower, body, upper, np.logical_and(where, may_bind), name)

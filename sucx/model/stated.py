@@ -47,7 +47,12 @@ class Stated:
         blocks = [
             given[block.field]
             if block.bounds is None
-            else program.columns(block.columns.shape, *block.bounds, np.any(block.bounds, axis=0))
+            else program.columns(
+                block.columns.shape,
+                *block.bounds,
+                np.any(block.bounds, axis=0),
+                name=(f"{block.kind}.{block.name}", block.items),
+            )
             for block in statement.blocks
         ]
         self.values = {
@@ -59,7 +64,9 @@ class Stated:
         self.injections = [each.substituted(columns) for each in statement.injections.values()]
         self.cost = sum(statement.costs.values(), Linear.zeros(periods)).substituted(columns)
         if (constant := self.cost.constant).any():
-            ones = program.columns((periods,), 1, 1, where=constant != 0)
+            ones = program.columns(
+                (periods,), 1, 1, where=constant != 0, name=("constant", "periods")
+            )
             self.cost += constant * ones - constant
 
         self.rules: list[Written] = []
@@ -107,12 +114,17 @@ def write_rule(
     below = above = Linear.zeros(*body.shape)
     if is_soft.any() or has_room.any():
         least, most = program.span(body)
-        below = _columns(program, rule, 0, lower - least, is_soft & (least < lower))
-        above = _columns(program, rule, 0, most - upper, is_soft & (most > upper))
+        below = _columns(program, rule, 0, lower - least, is_soft & (least < lower), "below")
+        above = _columns(program, rule, 0, most - upper, is_soft & (most > upper), "above")
         low, high = (np.clip(end, lower, upper) for end in (least, most))
-        body = body + below - above - _columns(program, rule, low, high, has_room)
+        body = body + below - above - _columns(program, rule, low, high, has_room, "level")
         lower, upper = np.where(has_room, 0, [lower, upper])
-    return Written(rule, program.between(lower, body, upper, where), below, above)
+    return Written(
+        rule,
+        program.between(lower, body, upper, where, name=(f"{rule.kind}.{rule.name}", rule.items)),
+        below,
+        above,
+    )
 
 
 def _by_period(values: Linear, ends: Ints) -> Linear:
@@ -122,9 +134,15 @@ def _by_period(values: Linear, ends: Ints) -> Linear:
 
 
 def _columns(
-    program: Program, rule: Rule, lower: Floats | float, upper: Floats, where: Bools
+    program: Program, rule: Rule, lower: Floats | float, upper: Floats, where: Bools, name: str
 ) -> Linear:
     """[moment, item]. They belong to the last period of their moment."""
     spread = np.zeros((3, rule.ends[-1] + 1, where.shape[1]))
     spread[:, rule.ends] = np.broadcast_arrays(lower, upper, where)
-    return program.columns(spread.shape[1:], *spread)[rule.ends]
+    return program.columns(
+        spread.shape[1:],
+        spread[0],
+        spread[1],
+        spread[2],
+        name=(f"{rule.kind}.{rule.name}.{name}", rule.items),
+    )[rule.ends]

@@ -26,8 +26,12 @@ class Flows:
         self._capacity = case.lines.capacity
         self._soft = limits.is_soft[: shape[1]] & np.isfinite(self._capacity)
         hard_limit = np.where(self._soft, np.inf, self._capacity)
-        self.flow = program.columns(shape, -hard_limit, hard_limit)  # [period, line]
-        self.overload = program.columns((case.periods, limits.owners), where=limits.is_soft)
+        self.flow = program.columns(
+            shape, -hard_limit, hard_limit, name=("flow", "lines")
+        )  # [period, line]
+        self.overload = program.columns(
+            (case.periods, limits.owners), where=limits.is_soft, name=("overload", "owners")
+        )
         program.pay(case.period_hours * limits.soft_cost * self.overload)
         self.tied = np.zeros(shape, dtype=bool)
         self._rows = LimitRows(program, network, self.loading, self.overload)
@@ -80,7 +84,9 @@ class Flows:
         return self.tie(wanted)
 
     def _add_balance(self, case: Case) -> None:
-        self._program.equal(self._network.by_island(self.injections), 0)
+        self._program.equal(
+            self._network.by_island(self.injections), 0, name=("island_balance", "islands")
+        )
 
     def _add_soft_limits(self, new: Bools) -> None:
         self.tied |= new
@@ -114,7 +120,7 @@ def add_angle_rows(
     swing = np.full(injections.shape, np.inf)
     for period in range(case.periods):
         swing[period, network.topology(period).references] = 0
-    angle = program.columns(injections.shape, -swing, swing)
+    angle = program.columns(injections.shape, -swing, swing, name=("angle", "buses"))
     caused = (angle @ network.incidence.T) * (1 / case.lines.reactance) + shift
-    program.equal(flow, caused * ~case.is_out("lines"))
-    return program.equal(injections, flow @ network.incidence)
+    program.equal(flow, caused * ~case.is_out("lines"), name=("voltage_law", "lines"))
+    return program.equal(injections, flow @ network.incidence, name=("balance", "buses"))

@@ -142,6 +142,16 @@ class Limits:
         owner, _, state, _ = self.parts(numbers)
         return (state == 0) & (owner < self._lines)
 
+    def every(self, period: int) -> Ints:
+        """The numbers of all limits that a period may have. Some have no finite bound."""
+        regime = self.regime_of[period]
+        outages = self._regimes[regime].outages
+        state, line = np.nonzero(np.not_equal.outer(outages.line, outages.monitored))
+        owner = np.append(np.arange(self.owners), outages.monitored[line])
+        state = np.append(np.zeros(self.owners, dtype=np.int64), state + 1)
+        upper = owner + 2 * self.owners * (state + self._states * regime)
+        return np.append(upper, upper + self.owners)
+
     def outage_name(self, state: int, regime: int) -> str | None:
         return self._regimes[regime].outages.name[state - 1] if state else None
 

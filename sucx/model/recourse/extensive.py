@@ -26,6 +26,10 @@ class ExtensiveForm(ABC):
     def add_violated_rows(self, values: Floats) -> int:
         """Add the limits that a solution breaks or nearly does. Returns how many."""
 
+    @abstractmethod
+    def grids(self) -> tuple[Linear, Linear]:
+        """The scenarios' injections [moment, bus] and allowed overloads [moment, owner]."""
+
     @staticmethod
     def _wanted(rows: LimitRows, flows: Floats, values: Floats) -> tuple[Ints, Ints]:
         moment, number = rows.neglected(flows, values)
@@ -39,7 +43,7 @@ class ExtensiveForm(ABC):
         """CVaR as by Rockafellar and Uryasev (2000). The first stage's cost is certain."""
         program.pay((1 - risk.weight) * probability * cost)
         if risk.weight:
-            threshold = program.columns((1,), lower=-np.inf)
-            excess = program.columns(cost.shape)
-            program.at_most(cost - threshold, excess)
+            threshold = program.columns((1,), lower=-np.inf, name=("cvar_threshold", "nothing"))
+            excess = program.columns(cost.shape, name=("cvar_excess", "scenarios"))
+            program.at_most(cost - threshold, excess, name=("cvar", "scenarios"))
             program.pay(risk.weight * (threshold + (probability / (1 - risk.level) * excess).sum()))

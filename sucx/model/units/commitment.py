@@ -26,17 +26,17 @@ class Commitment:
 
 def add_commitment(program: Program, units: Units) -> Commitment:
     least, most = units.least_on, units.most_on
-    on = program.columns(units.shape, least, most)
+    on = program.columns(units.shape, least, most, name="on")
     least_before, most_before = (np.vstack([units.was_on, bound[:-1]]) for bound in (least, most))
-    starts = program.columns(units.shape, least & ~most_before, most & ~least_before)
-    stops = program.columns(units.shape, least_before & ~most, most_before & ~least)
+    starts = program.columns(units.shape, least & ~most_before, most & ~least_before, name="start")
+    stops = program.columns(units.shape, least_before & ~most, most_before & ~least, name="stop")
     commitment = Commitment(on, starts, stops, units.was_on)
 
     # A row, where crossed bounds would be refused by a solver instead of found infeasible.
-    program.equal(on, 1, where=units.forced_on & units.forced_off)
-    program.equal(starts - stops, on - commitment.on_before)
-    program.at_most(_recent(starts, units.min_up), on)
-    program.at_most(_recent(stops, units.min_down), 1 - on)
+    program.equal(on, 1, where=units.forced_on & units.forced_off, name="forced_on")
+    program.equal(starts - stops, on - commitment.on_before, name="logic")
+    program.at_most(_recent(starts, units.min_up), on, name="min_up")
+    program.at_most(_recent(stops, units.min_down), 1 - on, name="min_down")
     return commitment
 
 

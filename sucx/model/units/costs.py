@@ -38,10 +38,10 @@ def curve_cost(
         intercept[unit] = curve[0, 1] - rise[0, unit] * curve[0, 0]
 
     cost = intercept * commitment.on + rise[0] * output
-    for level, surcharge in zip(point[1:], rise[1:], strict=True):
-        beyond = program.columns(units.shape, where=surcharge > 0)
+    for number, (level, surcharge) in enumerate(zip(point[1:], rise[1:], strict=True), 2):
+        beyond = program.columns(units.shape, where=surcharge > 0, name=f"beyond_point_{number}")
         below = reachable(units, commitment, np.minimum(level, units.p_max))
-        program.at_most(output - below, beyond, where=surcharge > 0)
+        program.at_most(output - below, beyond, where=surcharge > 0, name=f"curve_point_{number}")
         cost += surcharge * beyond
     return cost
 
@@ -63,17 +63,23 @@ def _startup_steps(program: Program, case: Case, units: Units, commitment: Commi
             off = elapsed - case.generators.initial_hours[unit]
             first_rebate[:, unit] = coldest[unit] - startup_step(steps, off)
 
-    first = program.columns(units.shape, upper=1, where=first_rebate > 0)
+    first = program.columns(units.shape, upper=1, where=first_rebate > 0, name="first_start")
     matched_starts, matched_stops, rebates = first, 0 * first, first_rebate * first
     for off in np.flatnonzero(rebate.any(axis=1)).tolist():
         possible = (rebate[off] > 0) & (off >= units.min_down) & (units.period > off)
-        match = program.columns(units.shape, upper=1, where=possible)  # by period of the start
+        match = program.columns(
+            units.shape, upper=1, where=possible, name=f"start_after_{off}"
+        )  # by period of the start
         matched_starts += match
         matched_stops += match.lagged(-off)
         rebates += rebate[off] * match
-    program.at_most(matched_starts, commitment.starts, where=matched_starts.has_terms)
-    program.at_most(matched_stops, commitment.stops, where=matched_stops.has_terms)
+    program.at_most(
+        matched_starts, commitment.starts, where=matched_starts.has_terms, name="matched_start"
+    )
+    program.at_most(
+        matched_stops, commitment.stops, where=matched_stops.has_terms, name="matched_stop"
+    )
     # The stop before the horizon is matched once, like any other.
     by_unit = first[np.arange(periods), np.arange(count)[:, None]]
-    program.at_most(by_unit.sum(), 1, where=first_rebate.any(axis=0))
+    program.at_most(by_unit.sum(), 1, where=first_rebate.any(axis=0), name="first_start_once")
     return coldest * commitment.starts - rebates

@@ -58,17 +58,23 @@ class Operation:
 
 
 def add_operation(program: Program, case: Case, units: Units, commitment: Commitment) -> Operation:
-    output = program.columns(units.shape, upper=units.most)
+    output = program.columns(units.shape, upper=units.most, name="output")
     up, down, spinning = (
-        program.columns(units.shape, upper=most, where=most > 0)
-        for most in (units.reserve_up_max, units.reserve_down_max, units.spinning_max)
+        program.columns(units.shape, upper=most, where=most > 0, name=name)
+        for name, most in (
+            ("reserve_up", units.reserve_up_max),
+            ("reserve_down", units.reserve_down_max),
+            ("spinning", units.spinning_max),
+        )
     )
     most = offer_maxima(case, units)
-    products = program.columns(most.shape, upper=most, where=most > 0)
+    products = program.columns(most.shape, upper=most, where=most > 0, name=("held", "offers"))
     # Otherwise a unit that is a tenth on could hold all that it offers.
     unit = case.reserve_products.offer_generator
     is_narrow = (most > 0) & (most < units.range[unit])
-    program.at_most(products, most * commitment.on[:, unit], where=is_narrow)
+    program.at_most(
+        products, most * commitment.on[:, unit], where=is_narrow, name=("held_if_on", "offers")
+    )
     cost = curve_cost(program, case, units, commitment, output)
     return Operation.of(units, output, up, down, spinning, products, cost)
 

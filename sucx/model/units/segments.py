@@ -8,7 +8,7 @@ import numpy as np
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
 from sucx.common.linear import Linear
-from sucx.model.program import Program
+from sucx.model.program import Name, Program
 from sucx.model.units.ceilings import ceiling
 from sucx.model.units.commitment import Commitment
 from sucx.model.units.figures import Units
@@ -22,20 +22,27 @@ def add_segmented_operation(
     levels, hourly = _points(case, units)
     output, cost = levels[0] * commitment.on, hourly[0] * commitment.on
     below = ceiling(units, commitment, levels[0])
-    for level, width, rise in zip(
-        levels[1:], np.diff(levels, axis=0), np.diff(hourly, axis=0), strict=True
-    ):
+    segments = zip(levels[1:], np.diff(levels, axis=0), np.diff(hourly, axis=0), strict=True)
+    for number, (level, width, rise) in enumerate(segments, 1):
         above = ceiling(units, commitment, level)
-        segment = program.capped_columns(above - below, width)
+        segment = program.capped_columns(above - below, width, name=f"segment_{number}")
         output += segment
         cost += np.divide(rise, width, out=np.zeros(units.shape), where=width > 0) * segment
         below = above
 
     offering = case.reserve_products.offer_generator
     each_unit, is_up = np.arange(units.shape[1]), np.ones(units.shape[1], dtype=bool)
-    spinning = _add_standby(program, units, commitment, each_unit, is_up, units.spinning_max)
+    spinning = _add_standby(
+        program, units, commitment, each_unit, is_up, units.spinning_max, "spinning"
+    )
     products = _add_standby(
-        program, units, commitment, offering, units.offer_is_up, offer_maxima(case, units)
+        program,
+        units,
+        commitment,
+        offering,
+        units.offer_is_up,
+        offer_maxima(case, units),
+        ("held", "offers"),
     )
     none = Linear.zeros(*units.shape)
     return Operation.of(units, output, none, none, spinning, products, cost)
@@ -62,10 +69,11 @@ def _add_standby(
     unit: np.ndarray,
     is_up: np.ndarray,
     most: Floats,
+    name: Name,
 ) -> Linear:
     """Up reserve is at most what a unit gains by falling, when it could have risen."""
     most = np.minimum(most, (units.most - units.least)[:, unit])
     running = np.where(is_up, np.minimum(most, (units.ramp_up + units.ramp_down)[unit]), most)
     starting = np.clip((units.startup_cap(0) - units.least)[:, unit], 0, most)
     on, starts = commitment.on[:, unit], commitment.starts[:, unit]
-    return program.capped_columns(running * (on - starts) + starting * starts, most)
+    return program.capped_columns(running * (on - starts) + starting * starts, most, name=name)

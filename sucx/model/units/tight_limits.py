@@ -18,24 +18,32 @@ from sucx.model.units.operation import Operation
 def add_tight_limits(
     program: Program, units: Units, commitment: Commitment, operation: Operation
 ) -> None:
-    program.at_most(units.least * commitment.on + operation.standby_down, operation.lowest)
+    program.at_most(
+        units.least * commitment.on + operation.standby_down, operation.lowest, name="least_output"
+    )
     standby, used = units.for_standby(), operation.highest + operation.standby_up
-    _add_ceiling(program, standby, commitment, used, units.most, np.ones(units.shape, dtype=bool))
+    _add_ceiling(
+        program, standby, commitment, used, units.most, np.ones(units.shape, dtype=bool), "capacity"
+    )
     if standby is not units:
         stops_low = units.shutdown_ramp < units.most
-        _add_ceiling(program, units, commitment, operation.highest, units.most, stops_low)
+        _add_ceiling(
+            program, units, commitment, operation.highest, units.most, stops_low, "capacity_to_stop"
+        )
     _add_descent(program, units, commitment, operation)
     _add_ramps(program, units, commitment, operation)
     _add_first_ramps(program, units, commitment, operation)
     up, down = units.reserve_up_max, units.reserve_down_max
-    _add_room(program, units, commitment, operation.reserve_up, up)
-    _add_room(program, units, commitment, operation.reserve_down, down)
-    _add_room(program, standby, commitment, operation.spinning, units.spinning_max)
+    _add_room(program, units, commitment, operation.reserve_up, up, "up")
+    _add_room(program, units, commitment, operation.reserve_down, down, "down")
+    _add_room(program, standby, commitment, operation.spinning, units.spinning_max, "spinning")
     # Around a start or a stop the two reserves share what little room there is. On RTS-96 this
     # row closes much of the gap that the others leave.
     narrowest = np.minimum(units.startup_ramp, units.shutdown_ramp).min(axis=0) - units.p_min
     shared = (up + down) * (up > 0) * (down > 0) * (up + down > narrowest)
-    _add_room(program, units, commitment, operation.reserve_up + operation.reserve_down, shared)
+    _add_room(
+        program, units, commitment, operation.reserve_up + operation.reserve_down, shared, "both"
+    )
 
 
 def _add_ceiling(
@@ -45,9 +53,10 @@ def _add_ceiling(
     used: Linear,
     level: Floats,
     where: Bools,
+    name: str,
 ) -> None:
     """`used <= level`, and less while the unit ramps up from a start or is about to stop."""
-    program.at_most(used, ceiling(units, commitment, level), where)
+    program.at_most(used, ceiling(units, commitment, level), where, name=name)
 
     lost_at_start = np.maximum(level - units.startup_cap(0), 0)
     lost_at_stop = np.maximum(level - units.shutdown_ramp, 0)
@@ -57,16 +66,17 @@ def _add_ceiling(
         - lost_at_start * commitment.starts
         - np.maximum(lost_at_stop - lost_at_start, 0) * commitment.stops.lagged(-1),
         where & (units.min_up == 1) & (lost_at_start > 0) & (lost_at_stop > 0),
+        name=f"{name}_short_run",
     )
 
 
 def _add_room(
-    program: Program, units: Units, commitment: Commitment, reserve: Linear, most: Floats
+    program: Program, units: Units, commitment: Commitment, reserve: Linear, most: Floats, name: str
 ) -> None:
     """A reserve needs room above `p_min`. Where it may take all of that, the capacity row does."""
     used = units.p_min * commitment.on + reserve
     limited = reserve.has_terms & (most > 0) & (most < units.range)
-    _add_ceiling(program, units, commitment, used, units.p_min + most, limited)
+    _add_ceiling(program, units, commitment, used, units.p_min + most, limited, f"room_{name}")
 
 
 def _add_descent(
@@ -83,7 +93,9 @@ def _add_descent(
         lost += short * commitment.stops.lagged(-1 - lead)
         steps += short > 0
     lost += ascent(units, commitment, units.p_max, 0, units.min_up - 1 - steps)
-    program.at_most(operation.lowest, units.p_max * commitment.on - lost, where=steps > 1)
+    program.at_most(
+        operation.lowest, units.p_max * commitment.on - lost, where=steps > 1, name="descent"
+    )
 
 
 def _add_ramps(
@@ -99,11 +111,13 @@ def _add_ramps(
         highest + operation.standby_up - highest.lagged(1),
         units.ramp_up * (on - starts) + startup_room * starts,
         where=(units.period > 1) & (units.ramp_up < units.range),
+        name="ramp_up",
     )
     program.at_most(
         (lowest + operation.spinning_down).lagged(1) - lowest,
         units.ramp_down * (on - starts) + shutdown_room * stops,
         where=(units.period > 1) & (units.ramp_down < units.range),
+        name="ramp_down",
     )
 
 
@@ -115,7 +129,14 @@ def _add_first_ramps(
     top, floor = initial + units.ramp_up, initial - units.ramp_down
     used = (operation.highest + operation.standby_up)[0]
     program.at_most(
-        used, top * on, where=units.was_on & units.has_initial_output & (top < units.p_max)
+        used,
+        top * on,
+        where=units.was_on & units.has_initial_output & (top < units.p_max),
+        name="first_ramp_up",
     )
-    program.at_most(floor * on, operation.lowest[0], where=floor > units.p_min)
-    program.equal(on, 1, where=initial > units.stop_limit[0] * units.was_on)
+    program.at_most(
+        floor * on, operation.lowest[0], where=floor > units.p_min, name="first_ramp_down"
+    )
+    program.equal(
+        on, 1, where=initial > units.stop_limit[0] * units.was_on, name="too_high_to_stop"
+    )

@@ -5,7 +5,7 @@ from scipy import sparse
 
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.common.linear import Linear
-from sucx.model.program import Program
+from sucx.model.program import Name, Program
 
 
 class Blueprint(Program):
@@ -21,7 +21,7 @@ class Blueprint(Program):
     def row_count(self) -> int:
         return sum(len(lower) for _, lower, _ in self._rows)
 
-    def capped_columns(self, cap: Linear, most: Floats) -> Linear:
+    def capped_columns(self, cap: Linear, most: Floats, name: Name = "") -> Linear:
         """The cap is kept apart from the rows, so that it can become a bound."""
         columns = self.columns(cap.shape, upper=most, where=most > 0)
         self._caps.append((columns.columns[most > 0], cap[most > 0]))

@@ -17,15 +17,22 @@ class RedispatchForm(ExtensiveForm):
         self.first_stage = stage = CommitmentStage(program, case, network)
         self._network, given = network, case.scenarios
         self.dispatches = dispatches = list[ScenarioDispatch]()
-        for wind, load in zip(given.wind, given.load, strict=True):
+        for name, wind, load in zip(given.name, given.wind, given.load, strict=True):
+            program.scenario = name
             dispatch = ScenarioDispatch(program, case, network, stage.units, stage.commitment)
             program.solver.set_column_bounds(dispatch.uncertain, *dispatch.bounds(wind, load))
             dispatches.append(dispatch)
+        program.scenario = ""
         self._injections = Linear.stacked([each.injections for each in dispatches]).by_moment()
-        overload = Linear.stacked([each.overload for each in dispatches]).by_moment()
+        self._overload = overload = Linear.stacked(
+            [each.overload for each in dispatches]
+        ).by_moment()
         self._rows = LimitRows(program, network, by_injections(self._injections, network), overload)
         cost = Linear.stacked([each.cost for each in dispatches]).sum()
         self._pay(program, cost, given.probability, risk)
+
+    def grids(self) -> tuple[Linear, Linear]:
+        return self._injections, self._overload
 
     def add_violated_rows(self, values: Floats) -> int:
         flows = self._network.flows(self._injections.value(values))

@@ -32,7 +32,9 @@ class ScenarioDispatch(Dispatch):
         self._add_load(program, case, network)
         self.balance_rows = self._add_balance(program, network)  # [period, island]
         limits = network.limits
-        self.overload = program.columns((case.periods, limits.owners), where=limits.is_soft)
+        self.overload = program.columns(
+            (case.periods, limits.owners), where=limits.is_soft, name=("overload", "owners")
+        )
         self.cost += case.period_hours * (limits.soft_cost * self.overload).sum()
 
         shed = self.values["shed"].columns[:, case.scenarios.load_bus]
@@ -47,19 +49,26 @@ class ScenarioDispatch(Dispatch):
         return lower[..., self._is_uncertain], upper[..., self._is_uncertain]
 
     def _add_balance(self, program: Program, network: Network) -> Ints:
-        return program.equal(network.by_island(self.injections), 0)
+        return program.equal(
+            network.by_island(self.injections), 0, name=("island_balance", "islands")
+        )
 
     def _add_load(self, program: Program, case: Case, network: Network) -> None:
         given, sheddable = case.scenarios, case.sheddable(most_load(case))
         self._true_load = program.columns(
-            given.load.shape[1:], given.load.min(axis=0), given.load.max(axis=0)
+            given.load.shape[1:],
+            given.load.min(axis=0),
+            given.load.max(axis=0),
+            name=("load", "uncertain_loads"),
         )
         certain = case.load.copy()
         certain[:, given.load_bus] = 0
-        shed = program.columns(case.load.shape, upper=sheddable, where=sheddable > 0)
+        shed = program.columns(
+            case.load.shape, upper=sheddable, where=sheddable > 0, name=("shed", "buses")
+        )
         surplus, hourly = Linear.zeros(*case.load.shape), case.shed_price * shed
         if np.isfinite(case.surplus_cost):
-            surplus = program.columns(case.load.shape)
+            surplus = program.columns(case.load.shape, name=("surplus", "buses"))
             hourly += case.surplus_cost * surplus
         self.injections += shed - surplus - self._true_load @ network.at(given.load_bus) - certain
         self.cost += case.period_hours * hourly.sum()

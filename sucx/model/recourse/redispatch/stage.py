@@ -20,10 +20,15 @@ class CommitmentStage(Stage):
         # What no dispatch could follow. Feasibility cuts would find it too, but one at a time.
         lowest = units.initial_output - (units.period - 1) * units.ramp_down
         is_too_high = units.was_on & np.logical_and.accumulate(lowest > units.stop_limit + 1e-9)
-        program.equal(commitment.on, 1, where=is_too_high)
-        program.equal(commitment.starts, 0, where=units.startup_cap(0) < units.least - 1e-9)
+        program.equal(commitment.on, 1, where=is_too_high, name="too_high_to_stop_yet")
+        program.equal(
+            commitment.starts,
+            0,
+            where=units.startup_cap(0) < units.least - 1e-9,
+            name="cannot_start",
+        )
         cannot_stop = (units.shutdown_ramp < units.least - 1e-9) & (units.period < case.periods)
-        program.equal(commitment.stops.lagged(-1), 0, where=cannot_stop)
+        program.equal(commitment.stops.lagged(-1), 0, where=cannot_stop, name="cannot_stop")
         write_commitment_rules(program, case.statement, commitment)
 
     @cached_property

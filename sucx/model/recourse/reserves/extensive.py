@@ -29,9 +29,14 @@ class ReservesForm(ExtensiveForm):
             program, case, network, self.first_stage.day_ahead, scenarios.wind, load
         )
         self._deviation = (recourse.deviation - (load - case.load)).by_moment()
-        program.equal(network.by_island(self._deviation), 0)
-        self._rows = LimitRows(program, network, self._loading, recourse.allowed_overload)
+        program.equal(network.by_island(self._deviation), 0, name=("island_balance", "islands"))
+        self._overload = recourse.allowed_overload
+        self._rows = LimitRows(program, network, self._loading, self._overload)
         self._pay(program, recourse.cost.sum(), scenarios.probability, risk)
+
+    def grids(self) -> tuple[Linear, Linear]:
+        period = np.arange(self._deviation.shape[0]) % self._case.periods
+        return self.first_stage.flows.injections[period] + self._deviation, self._overload
 
     def add_violated_rows(self, values: Floats) -> int:
         case, added = self._case, self.first_stage.add_violated_rows(values)

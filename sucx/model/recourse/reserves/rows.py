@@ -46,15 +46,19 @@ class Recourse:
         self._program, self._case, self._network = program, case, network
         self._day_ahead = day_ahead
         units, shape = case.generators, (*wind.shape[:2], len(case.generators))
-        up = program.columns(shape, where=day_ahead.reserve_up.has_terms)
-        down = program.columns(shape, where=day_ahead.reserve_down.has_terms)
-        program.at_most(up, day_ahead.reserve_up, where=up.has_terms)
-        program.at_most(down, day_ahead.reserve_down, where=down.has_terms)
-        self.used_wind = program.columns(wind.shape, upper=wind)
+        up = program.columns(shape, where=day_ahead.reserve_up.has_terms, name="deploy_up")
+        down = program.columns(shape, where=day_ahead.reserve_down.has_terms, name="deploy_down")
+        program.at_most(up, day_ahead.reserve_up, where=up.has_terms, name="deploy_up_max")
+        program.at_most(down, day_ahead.reserve_down, where=down.has_terms, name="deploy_down_max")
+        self.used_wind = program.columns(wind.shape, upper=wind, name=("wind", "farms"))
         sheddable = case.sheddable(load)
-        self.shed = program.columns(sheddable.shape, upper=sheddable, where=sheddable > 0)
+        self.shed = program.columns(
+            sheddable.shape, upper=sheddable, where=sheddable > 0, name=("shed", "buses")
+        )
         limits = network.limits
-        overload = program.columns((*shape[:2], limits.owners), where=limits.is_soft)
+        overload = program.columns(
+            (*shape[:2], limits.owners), where=limits.is_soft, name=("overload", "owners")
+        )
         self.allowed_overload = (day_ahead.overload + overload).by_moment()
 
         self.cost = case.period_hours * (  # [scenario, period]
