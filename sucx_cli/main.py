@@ -23,7 +23,7 @@ COMMANDS = {
     "evaluate": "Cost a schedule on a set of scenarios.",
     "value": "Work out what the uncertainty costs.",
     "replicate": "Check whether there are enough scenarios.",
-    "prices": "Work out the nodal prices of a run.",
+    "prices": "Work out a run's prices and each unit's revenue.",
     "init": "Write a small case to edit.",
     "import": "Convert another format to a case.",
     "validate": "Check a case without solving it.",

@@ -8,9 +8,9 @@ from sucx_cli.parameters import id_or_name
 
 
 @schedule_command("prices", "price")
-@tables_option("Write every bus's day-ahead and real-time prices to this folder.")
+@tables_option("Write all prices and each unit's revenue to this folder.")
 def command(schedule: str, as_json: bool, **keywords: Any) -> None:
-    """Work out nodal prices, with a schedule's commitment fixed.
+    """Price buses, limits and reserves, with a schedule's commitment fixed.
 
     SCHEDULE is a run's id or label, or a schedule.csv (or its folder) together with --on.
     """

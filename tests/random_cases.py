@@ -218,6 +218,10 @@ def optimum(seed, recourse="reserves", cvar_weight=0.0, cvar_level=0.95):
     return solve_reference(random_case(seed, recourse), cvar_weight, cvar_level)
 
 
+def optimum_or_skip(seed, recourse="reserves"):
+    return optimum(seed, recourse) or pytest.skip("This seed's case is infeasible.")
+
+
 def _prices(dice):
     energy = dice.between(-10, -1) if dice.chance(0.1) else dice.between(5, 50)
     return {

@@ -91,7 +91,7 @@ class Redispatcher(Operator):
             **_fields(case),
         }
         parts = {name: np.zeros((case.periods, len(cost), len(of))) for name, of in items.items()}
-        for place, found in enumerate(self._dispatcher.schedules(point, scenarios, stop)):
+        for place, (found, _) in enumerate(self._dispatcher.dispatches(point, scenarios, stop)):
             if found is not None:
                 cost[place] = sum(dispatch_costs(case, found, self.network.limits).values())
                 for name, part in parts.items():

@@ -81,7 +81,8 @@ def _scenario_schedules(
     point, scenarios = CommitmentCoupling(case).of_schedule(mean), np.arange(len(case.scenarios))
     for start in scenarios[::TASK_SIZE]:
         stop.check()
-        yield from filter(None, dispatcher.schedules(point, scenarios[start:][:TASK_SIZE], stop))
+        found = dispatcher.dispatches(point, scenarios[start:][:TASK_SIZE], stop)
+        yield from (schedule for schedule, _ in found if schedule)
 
 
 def _balancing(case: Case, best: Incumbent) -> Iterator[str]:

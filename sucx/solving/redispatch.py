@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -68,13 +68,10 @@ class Redispatch:
     def solve(self, point: Floats, stop: Stop, scenarios: Ints | None = None) -> Redispatched:
         """At a point [period, entry], which may be fractional."""
         scenarios = np.arange(len(self._rank)) if scenarios is None else scenarios
-        order = self._rank[scenarios].argsort()
-        tasks = [
-            (point, scenarios[part], self.limit_rows)
-            for part in np.array_split(order, -(-len(order) // TASK_SIZE))
-        ]
+        batches = self.batches(scenarios)
+        tasks = [(point, scenarios[batch], self.limit_rows) for batch in batches]
         parts = self.service.map(Dispatcher.solve, tasks, stop)
-        back = order.argsort()
+        back = np.concatenate(batches).argsort()
         whole = Redispatched(
             np.concatenate([part.costs for part in parts])[back],
             Duals.joined([part.duals for part in parts])[back],
@@ -84,6 +81,10 @@ class Redispatch:
         )
         self.note_limits(whole.duals)
         return whole
+
+    def batches(self, scenarios: Ints) -> list[Ints]:
+        """The places among these scenarios, task by task."""
+        return np.array_split(self._rank[scenarios].argsort(), -(-len(scenarios) // TASK_SIZE))
 
     def note_limits(self, duals: Duals) -> None:
         self.limit_rows = np.union1d(
@@ -121,11 +122,15 @@ class Dispatcher:
             costs, Duals.joined(duals), is_excessive, _added(totals), _added(cost_totals)
         )
 
-    def schedules(self, point: Floats, scenarios: Ints, stop: Stop) -> list[Schedule | None]:
+    def dispatches(
+        self, point: Floats, scenarios: Ints, stop: Stop
+    ) -> Iterator[tuple[Schedule | None, Duals]]:
         """Each scenario's own dispatch of a whole commitment, where it has one."""
         program, given = self._program(point, scenarios[:0]), self.matrix.case.scenarios
-        found = ((s, program.solve(given.wind[s], given.load[s], stop).values) for s in scenarios)
-        return [None if values is None else self._verified(point, s, values) for s, values in found]
+        for scenario in scenarios.tolist():
+            solved = program.solve(given.wind[scenario], given.load[scenario], stop)
+            values = solved.values
+            yield None if values is None else self._verified(point, scenario, values), solved.duals
 
     def _program(self, point: Floats, limit_rows: Ints) -> ReducedProgram:
         rows = np.append(np.arange(self.matrix.row_count), limit_rows)

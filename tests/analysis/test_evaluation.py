@@ -14,8 +14,10 @@ from sucx.runs.options import Options
 from sucx.solving.verify import check_schedule
 from tests.builders import make_case, make_schedule
 from tests.paths import SMALL
-from tests.random_cases import SEEDS, optimum, random_case
+from tests.random_cases import SEEDS, optimum_or_skip, random_case
 from tests.reference import solve_reference
+
+UNCERTAIN = [seed for seed in SEEDS if not random_case(seed).is_deterministic]
 
 
 def test_one_bus_on_paper():
@@ -67,9 +69,7 @@ def test_scenarios_that_cannot_be_balanced_are_named_and_leave_no_expected_cost(
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_reference_schedule_costs_the_reference_optimum(seed, monkeypatch):
     monkeypatch.setattr(Balancer, "task_size", 3)
-    case, best = random_case(seed), optimum(seed)
-    if best is None:
-        return
+    case, best = random_case(seed), optimum_or_skip(seed)
     assert evaluate_schedule(case, best.schedule).expected_cost == pytest.approx(best.objective)
 
     given = ("on", "output", "reserve_up", "reserve_down")
@@ -81,11 +81,9 @@ def test_the_reference_schedule_costs_the_reference_optimum(seed, monkeypatch):
         assert evaluate_schedule(case, filled).expected_cost == pytest.approx(best.objective)
 
 
-@pytest.mark.parametrize("seed", SEEDS[:20])
+@pytest.mark.parametrize("seed", UNCERTAIN[:15])
 def test_real_time_flows_balance_every_bus(seed):
-    case, best = random_case(seed), optimum(seed)
-    if best is None or case.is_deterministic:
-        return
+    case, best = random_case(seed), optimum_or_skip(seed)
     plan, last = best.schedule, len(case.scenarios) - 1
     dispatch = real_time_operation(case, plan, np.array([last]), "highs", Stop())
     load = case.load.copy()
@@ -106,14 +104,12 @@ def test_real_time_flows_balance_every_bus(seed):
     assert np.abs(net).max() < 1e-5
 
 
-@pytest.mark.parametrize("seed", SEEDS[:30])
+@pytest.mark.parametrize("seed", UNCERTAIN[:20])
 def test_a_commitment_made_with_reserves_costs_what_the_reference_says_when_redispatched(
     seed, monkeypatch
 ):
     monkeypatch.setattr(Redispatcher, "task_size", 2)
-    case, best = replace(random_case(seed), recourse="redispatch"), optimum(seed)
-    if best is None or case.is_deterministic:
-        return
+    case, best = replace(random_case(seed), recourse="redispatch"), optimum_or_skip(seed)
     summary = evaluate_schedule(case, best.schedule).summary()
     true = solve_reference(case, fixed={"on": best.schedule.on})
     assert summary["expected_cost"] == pytest.approx(true and true.objective)

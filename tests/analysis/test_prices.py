@@ -10,7 +10,7 @@ from sucx.errors import InputError
 from sucx.runs.options import Options
 from tests.builders import make_case
 from tests.paths import SMALL
-from tests.random_cases import SEEDS_HALF_SLOW, optimum, random_case
+from tests.random_cases import SEEDS_HALF_SLOW, optimum_or_skip, random_case
 from tests.reference import solve_reference
 
 STEP = 0.01  # MW
@@ -27,6 +27,8 @@ def test_one_bus_on_paper(solver):
     assert prices.day_ahead.ravel() == pytest.approx([20])
     assert prices.real_time.ravel() == pytest.approx([40, 19, 25 / 3])
     assert prices.expected_cost == pytest.approx(2165)
+    earned = prices.revenue
+    assert [*earned.energy, *earned.balancing] == pytest.approx([2000, 30 * (8 - 2.5)])
 
 
 def test_prices_do_not_scale_with_the_period():
@@ -66,9 +68,7 @@ def with_more_load(case, day_ahead, real_time):
 def test_prices_are_slopes_of_the_reference_cost(seed, recourse, groups, monkeypatch):
     """At a kink a price may be any slope between the two sides, in every direction at once."""
     monkeypatch.setattr(pricing, "GROUPS", groups)
-    case, best = random_case(seed, recourse), optimum(seed, recourse)
-    if best is None:
-        return
+    case, best = random_case(seed, recourse), optimum_or_skip(seed, recourse)
     prices = compute_prices(case, best.schedule.on)
     assert prices.expected_cost == pytest.approx(best.objective, abs=1e-4)
 

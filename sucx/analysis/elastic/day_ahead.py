@@ -14,6 +14,7 @@ from sucx.common.arrays import Floats, Ints
 from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
 from sucx.model.network.flows import Flows
+from sucx.model.recourse.reserves.rows import Recourse
 from sucx.model.recourse.reserves.stage import FirstStage
 from sucx.runs.options import Options
 
@@ -89,25 +90,16 @@ class ElasticDayAhead(ElasticModel):
 
     def _add_balancing(self, period: Ints, scenario: Ints) -> list[Slack]:
         case, network, program, stage = self.case, self.network, self.program, self.stage
-        given, count = case.scenarios, len(period)
+        given = case.scenarios
         load = case.load[period]
         load[:, given.load_bus] = given.load[scenario, period]
 
-        deployed = program.columns((count, len(case.generators)), -np.inf)
-        program.at_most(deployed, stage.operation.reserve_up[period])
-        program.at_most(-deployed, stage.operation.reserve_down[period])
-        wind = program.columns((count, len(case.farms)), upper=given.wind[scenario, period])
+        wind = given.wind[scenario, period]
+        recourse = Recourse(program, case, network, stage.day_ahead, wind[None], load[None], period)
         shortage, surplus = program.columns(load.shape), program.columns(load.shape)
-        injections = (
-            stage.flows.injections[period]
-            + deployed @ network.at(case.generators.bus)
-            + (wind - stage.day_ahead.wind[period]) @ network.at(case.farms.bus)
-            + program.columns(load.shape, upper=case.sheddable(load))
-            + (case.load[period] - load)
-            + (shortage - surplus)
-        )
+        injections = stage.flows.injections[period] + recourse.deviation[0]
+        injections += (case.load[period] - load) + (shortage - surplus)
         program.equal(network.by_island(injections, period), 0)
-        overload = program.columns((count, network.limits.owners), where=network.limits.is_soft)
         moments = [
             f"period {t + 1} of scenario {given.name[s]!r}"
             for t, s in zip(period, scenario, strict=True)
@@ -116,7 +108,7 @@ class ElasticDayAhead(ElasticModel):
             *self._imbalance(
                 moments, period, *(network.by_island(x, period) for x in (shortage, surplus))
             ),
-            self._overload(moments, period, overload, injections),
+            self._overload(moments, period, recourse.overload[0], injections),
         ]
 
     def _imbalance(

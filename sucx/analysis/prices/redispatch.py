@@ -1,31 +1,64 @@
-"""Under redispatch each scenario has its own prices, and the day-ahead price is their mean."""
+"""Under redispatch each scenario has its own prices, and those a day ahead are their means."""
 
 import numpy as np
 
 from sucx.analysis.parallel import pool_for
-from sucx.analysis.prices.base import Prices, no_dispatch
+from sucx.analysis.prices.base import Prices, Revenue, no_dispatch
+from sucx.analysis.prices.rules import revenue, rule_prices
 from sucx.case.case import Case
-from sucx.common.arrays import Bools
+from sucx.common.arrays import Bools, Floats, Ints
 from sucx.common.stopping import Stop
-from sucx.model.costs import commitment_costs
+from sucx.model.costs import commitment_costs, dispatch_costs
 from sucx.model.network.grid import Network
 from sucx.model.recourse.loads import true_loads
 from sucx.model.recourse.redispatch.coupling import CommitmentCoupling
 from sucx.model.recourse.redispatch.duals import Lagrangian
 from sucx.model.recourse.redispatch.matrix import DispatchMatrix
 from sucx.runs.options import Options
-from sucx.solving.redispatch import Redispatch, is_worth_a_pool
+from sucx.solving.redispatch import Dispatcher, Redispatch, is_worth_a_pool
+
+# Of one scenario: its cost, the prices at the buses and on the rules, and the units' revenue.
+_Priced = tuple[float, Floats, dict[int, Floats], Floats]
 
 
 def redispatch_prices(case: Case, on: Bools, options: Options, stop: Stop) -> Prices:
-    matrix, probability = DispatchMatrix(case, Network(case)), case.scenarios.probability
+    matrix, point = DispatchMatrix(case, Network(case)), CommitmentCoupling(case).of_commitment(on)
     with pool_for(options, pays=is_worth_a_pool(case, passes=1)) as pool:
-        point = CommitmentCoupling(case).of_commitment(on)
-        found = Redispatch(matrix, options.solver, pool).solve(point, stop)
-    if not found.feasible.all():
-        raise no_dispatch()
-    prices = Lagrangian(matrix).bus_prices(found.duals)
-    # More load can also be shed.
-    prices = np.where(true_loads(case) > 0, np.minimum(prices, case.shed_cost), prices)
-    cost = sum(commitment_costs(case, on).values()) + float(probability @ found.costs)
-    return Prices(np.tensordot(probability, prices, 1), prices, cost)
+        redispatch = Redispatch(matrix, options.solver, pool)
+        batches = redispatch.batches(np.arange(len(case.scenarios)))
+        parts = redispatch.service.map(_priced, [(point, batch) for batch in batches], stop)
+    found = [each for part in parts for each in part]
+
+    def mean(values: list[Floats] | tuple[Floats, ...]) -> Floats:
+        return np.tensordot(case.scenarios.probability, values, 1)
+
+    in_order = [found[place] for place in np.concatenate(batches).argsort()]
+    costs, at_buses, rules, revenues = zip(*in_order, strict=True)
+    energy, reserves = mean(revenues)
+    return Prices(
+        mean(at_buses),
+        np.array(at_buses),
+        sum(commitment_costs(case, on).values()) + float(mean(costs)),
+        {place: mean([each[place] for each in rules]) for place in rules[0]},
+        Revenue(energy, 0 * energy, reserves),
+    )
+
+
+def _priced(dispatcher: Dispatcher, point: Floats, scenarios: Ints, stop: Stop) -> list[_Priced]:
+    matrix, case, found = dispatcher.matrix, dispatcher.matrix.case, []
+    lagrangian, loads = Lagrangian(matrix), true_loads(case, scenarios)
+    for load, (schedule, duals) in zip(
+        loads, dispatcher.dispatches(point, scenarios, stop), strict=True
+    ):
+        if schedule is None:
+            raise no_dispatch()
+        at_buses = lagrangian.bus_prices(duals)[0]
+        # More load can also be shed.
+        at_buses = np.where(load > 0, np.minimum(at_buses, case.shed_cost), at_buses)
+        row_duals = np.bincount(duals.rows, duals.values.toarray()[0], matrix.row_count).astype(
+            float
+        )
+        rules = rule_prices(case, matrix.dispatch.stated.rules, row_duals, schedule)
+        cost = sum(dispatch_costs(case, schedule, matrix.network.limits).values())
+        found.append((cost, at_buses, rules, revenue(case, schedule, at_buses, rules)))
+    return found

@@ -7,12 +7,16 @@ then weigh the prices behind its cuts, and that mixture is a dual optimum of the
 
 from __future__ import annotations
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from scipy import sparse
 
 from sucx.analysis.parallel import build_balancing, pool_for
-from sucx.analysis.prices.base import Prices, no_dispatch
+from sucx.analysis.prices.base import Prices, Revenue, no_dispatch
 from sucx.analysis.prices.cuts import PricedCut, period_cuts
+from sucx.analysis.prices.rules import revenue, rule_prices
 from sucx.backends import LpSolution, open_solver
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
@@ -21,7 +25,7 @@ from sucx.errors import SolveError
 from sucx.model.network.flows import AngleFlows
 from sucx.model.network.grid import Network
 from sucx.model.program import Program
-from sucx.model.recourse.reserves.balancing import Balancing
+from sucx.model.recourse.reserves.balancing import BATCH_SIZE, Balancing, Situations
 from sucx.model.recourse.reserves.stage import FirstStage
 from sucx.pools import Service
 from sucx.runs.options import Options
@@ -35,7 +39,7 @@ _WORTH_A_POOL = 1_000_000  # scenarios × periods × units
 def reserve_prices(case: Case, on: Bools, options: Options, stop: Stop) -> Prices:
     master = _Master(case, on, options.solver)
     if case.is_deterministic:
-        return _mix(master, master.solve(stop), {})
+        return _prices(master, master.solve(stop), {})
     with pool_for(options, pays=len(case.scenarios) * on.size > _WORTH_A_POOL) as pool:
         return _converge(master, pool.host(build_balancing, case, options.solver), stop)
 
@@ -46,7 +50,7 @@ def _converge(master: _Master, service: Service[Balancing], stop: Stop) -> Price
     latest: dict[int, list[PricedCut]] = {}
     solution = None
     for _ in range(_MOST_PASSES):
-        tasks = [(day_ahead, period, master.groups[period]) for period in moved]
+        tasks: list[tuple[Floats, int, Any]] = [(day_ahead, t, master.groups[t]) for t in moved]
         latest.update(zip(moved, service.map(period_cuts, tasks, stop), strict=True))
         found = [cut for period in moved for cut in latest[period]]
         if master.add_violated(found, solution) or solution is None:
@@ -55,7 +59,10 @@ def _converge(master: _Master, service: Service[Balancing], stop: Stop) -> Price
         # A period whose point did not move has its cuts at that point already.
         moved = np.flatnonzero(np.abs(day_ahead - before).max(axis=1, initial=0) > 1e-9).tolist()
         if not moved:
-            return _mix(master, solution, latest)
+            prices = _prices(master, solution, latest)
+            tasks = [(day_ahead, t, prices.real_time[:, t]) for t in range(master.case.periods)]
+            balancing = np.sum(service.map(_balancing_revenue, tasks, stop), axis=0)
+            return replace(prices, revenue=replace(prices.revenue, balancing=balancing))
     raise SolveError(f"The prices did not settle in {_MOST_PASSES} passes. Try the other solver.")
 
 
@@ -122,8 +129,35 @@ def _groups(case: Case, period: int) -> list[Ints]:
     return np.array_split(order, min(len(order), GROUPS)) if len(order) else []
 
 
-def _mix(master: _Master, solution: LpSolution, latest: dict[int, list[PricedCut]]) -> Prices:
-    """Weigh each cut's prices by its dual.
+def _prices(master: _Master, solution: LpSolution, latest: dict[int, list[PricedCut]]) -> Prices:
+    """But for the revenue from balancing."""
+    case, schedule = master.case, master.stage.schedule(solution.values)
+    day_ahead, real_time = _mix(master, solution, latest)
+    rules = rule_prices(case, master.stage.dispatch.stated.rules, solution.row_duals, schedule)
+    energy, reserves = revenue(case, schedule, day_ahead, rules)
+    earned = Revenue(energy, 0 * energy, reserves)
+    return Prices(day_ahead, real_time, solution.objective, rules, earned)
+
+
+def _balancing_revenue(
+    balancing: Balancing, day_ahead: Floats, period: int, prices: Floats, stop: Stop
+) -> Floats:
+    """Expected $ [unit] in one period, at its prices [scenario, bus]."""
+    case, total = balancing.case, np.zeros(len(balancing.case.generators))
+    for batch in np.array_split(np.arange(len(prices)), -(-len(prices) // BATCH_SIZE)):
+        situations = Situations.of(case, np.full(len(batch), period), batch)
+        found = balancing.dispatch(
+            day_ahead, situations, balancing.solve(day_ahead, situations, stop)
+        )
+        earned = prices[batch][:, case.generators.bus] * (found.deployed_up - found.deployed_down)
+        total += case.period_hours * case.scenarios.probability[batch] @ earned
+    return total
+
+
+def _mix(
+    master: _Master, solution: LpSolution, latest: dict[int, list[PricedCut]]
+) -> tuple[Floats, Floats]:
+    """The day-ahead and the real-time prices: each cut's, weighed by its dual.
 
     More load can also be shed, so a price above the shed cost is cut back wherever there is load.
     """
@@ -159,4 +193,4 @@ def _mix(master: _Master, solution: LpSolution, latest: dict[int, list[PricedCut
     for cut in (cut for cuts in latest.values() for cut in cuts if cut.group is not None):
         if (unweighted := weight[cut.scenarios, cut.period] == 0).any():
             real_time[cut.scenarios[unweighted], cut.period] = np.add(*bus_prices(cut))[unweighted]
-    return Prices(day_ahead + 0.0, real_time, solution.objective)
+    return day_ahead + 0.0, real_time

@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from sucx.analysis.evaluation import evaluate_schedule
-from sucx.analysis.prices import compute_prices
+from sucx.analysis.prices import compute_prices, rule_figures
 from sucx.analysis.replication import Sampling, bound_optimality_gap
 from sucx.analysis.risk import check_confidence
 from sucx.analysis.value import NO_VALUE, value_of_information
@@ -172,7 +172,7 @@ def prices(
     stop: Stop | None = None,
     **options: Any,
 ) -> PriceResult:
-    """Day-ahead and real-time nodal prices, with the schedule's commitment fixed."""
+    """Day-ahead and real-time nodal prices, and those of limits and reserves, at a commitment."""
     chosen = _without_solves(options)
     subject = find_subject(schedule, on, scenarios, db, chosen.solver, recourse)
     case = subject.case
@@ -184,6 +184,7 @@ def prices(
         "recourse": case.recourse,
         "buses": list(case.buses),
         "day_ahead": found.day_ahead.tolist(),
+        **rule_figures(case, found),
     }
     figures = subject.home.keep("prices", case, figures, {"real_time": found.real_time})
     result = PriceResult(figures, found, case)

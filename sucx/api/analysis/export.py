@@ -29,6 +29,10 @@ PRICE_FILES = ResultFiles(
     {
         "day_ahead_prices.csv": "period,bus,price",
         "real_time_prices.csv": "scenario,period,bus,price",
+        "revenue.csv": "generator,energy,balancing,reserves,revenue",
+        "limit_prices.csv": "limit,start,end,price",
+        "product_prices.csv": "period,product,price",
+        "spinning_prices.csv": "period,price",
     }
 )
 

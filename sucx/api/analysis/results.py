@@ -174,6 +174,28 @@ class PriceResult(Figures):
         axes = {"scenario": case.scenarios.name, "period": _periods(case), "bus": case.buses}
         return _long(axes, price=self._prices.real_time)
 
+    @property
+    def limits(self) -> DataFrame:
+        """limit, start, end, price"""
+        return self._records("limits", "limit_prices.csv")
+
+    @property
+    def reserve_products(self) -> DataFrame:
+        """period, product, price"""
+        prices = self._figures["reserve_products"]
+        axes = {"period": _periods(self._case), "product": list(prices)}
+        return _long(axes, price=np.array(list(prices.values())).T)
+
+    @property
+    def revenue(self) -> DataFrame:
+        """generator, energy, balancing, reserves, revenue"""
+        return self._records("revenue", "revenue.csv")
+
+    def _records(self, key: str, file: str) -> DataFrame:
+        from pandas import DataFrame
+
+        return DataFrame(self._figures[key], columns=PRICE_FILES.openings[file].split(","))
+
     def wide(self, scenario: str | None = None) -> DataFrame:
         """Time by bus: the day-ahead prices, or the real-time ones of a scenario."""
         case, prices = self._case, self._prices.day_ahead
@@ -187,7 +209,16 @@ class PriceResult(Figures):
 
     def write(self, folder: PathLike) -> None:
         """Write the files of `--out`."""
-        tables = dict(zip(PRICE_FILES.openings, (self.day_ahead, self.real_time), strict=True))
+        tables = {
+            "day_ahead_prices.csv": self.day_ahead,
+            "real_time_prices.csv": self.real_time,
+            "revenue.csv": self.revenue,
+        }
+        optional = {"limit_prices.csv": self.limits, "product_prices.csv": self.reserve_products}
+        tables |= {name: table for name, table in optional.items() if len(table)}
+        if spinning := self._figures["spinning_reserve"]:
+            periods = {"period": _periods(self._case)}
+            tables["spinning_prices.csv"] = _long(periods, price=np.array(spinning))
         summary = {name: self._figures[name] for name in ("run_id", "case_name", "expected_cost")}
         write_tables(user_path(folder), tables, PRICE_FILES, summary)
 

@@ -16,6 +16,7 @@ from sucx.reports.words import counted, limit_name, money
 Figures = Mapping[str, Any]
 NAMED_SCENARIOS = 10
 NAMED_LIMITS = 5
+NAMED_UNITS = 5
 
 
 class _Row(str):
@@ -36,12 +37,12 @@ def describe(kind: str, figures: Figures) -> str:
 
 def describe_in_html(kind: str, figures: Figures) -> str:
     parts = []
-    for is_table, lines in groupby(filter(None, _lines(kind, figures)), _is_row):
+    for is_table, lines in groupby(_lines(kind, figures), _is_row):
         if is_table:
             rows = cast(list[_Row], list(lines))
             parts.append(notebook.table([row.cells for row in rows], rows[0].sides))
         else:
-            parts += map(notebook.paragraph, lines)
+            parts += map(notebook.paragraph, filter(None, lines))
     return notebook.fragment(*parts)
 
 
@@ -210,4 +211,29 @@ def _prices(f: Figures) -> list[str]:
         cheapest, dearest = f["buses"][prices.argmin()], f["buses"][prices.argmax()]
         where = f"from bus {cheapest} to bus {dearest}" if np.ptp(prices) >= 0.005 else ""
         lines.append(_price_row(period, *figures, where))
-    return lines
+    reserves = f["reserve_products"] | {"spinning reserve": f["spinning_reserve"]}
+    limits: dict[str, list[float]] = {}
+    for row in f["limits"]:
+        limits.setdefault(row["limit"], []).append(row["price"])
+    earners = sorted(f["revenue"], key=lambda row: -row["revenue"])[:NAMED_UNITS]
+    spread = ["lowest", "median", "highest"]
+    return [
+        *lines,
+        *_named_rows(["Reserves [$/MWh]", *spread], _spreads(reserves)),
+        *_named_rows(["Limits [$ for one more]", *spread], _spreads(limits)),
+        *_named_rows(
+            ["Highest revenue [$]", "energy", "balancing", "reserves", "in all"],
+            [list(row.values()) for row in earners],
+        ),
+    ]
+
+
+def _spreads(prices: Mapping[str, Sequence[float] | None]) -> list[list[Any]]:
+    return [[name, *np.quantile(each, [0, 0.5, 1])] for name, each in prices.items() if each]
+
+
+def _named_rows(header: Sequence[str], rows: Sequence[Sequence[Any]]) -> list[str]:
+    cells = [header, *([name, *map(money, figures)] for name, *figures in rows)]
+    width, sides = max(len(row[0]) for row in cells), "<".ljust(len(header), ">")
+    form = f"  {{:<{width}}}" + " {:>14}" * (len(header) - 1)
+    return ["", *(_Row(form.format(*row), sides, *row) for row in cells)] if rows else []

@@ -3,10 +3,10 @@
 import numpy as np
 
 from sucx.case.case import Case
-from sucx.common.arrays import Floats
+from sucx.common.arrays import Floats, Ints
 
 
-def true_loads(case: Case, scenarios: slice = slice(None)) -> Floats:
+def true_loads(case: Case, scenarios: slice | Ints = slice(None)) -> Floats:
     """[scenario, period, bus]"""
     uncertain = case.scenarios.load[scenarios]
     load = np.tile(case.load, (len(uncertain), 1, 1))

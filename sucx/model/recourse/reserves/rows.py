@@ -1,4 +1,4 @@
-"""The second stage written out as rows, for the extensive form and the published subproblems."""
+"""The second stage as rows. Every program that holds it takes it from here."""
 
 from dataclasses import dataclass
 
@@ -42,9 +42,10 @@ class Recourse:
         day_ahead: DayAhead,
         wind: Floats,
         load: Floats,
+        periods: Ints | slice = slice(None),
     ) -> None:
         self._program, self._case, self._network = program, case, network
-        self._day_ahead = day_ahead
+        self._day_ahead = day_ahead = DayAhead(*(x[periods] for x in vars(day_ahead).values()))
         units, shape = case.generators, (*wind.shape[:2], len(case.generators))
         up = program.columns(shape, where=day_ahead.reserve_up.has_terms, name="deploy_up")
         down = program.columns(shape, where=day_ahead.reserve_down.has_terms, name="deploy_down")
@@ -56,15 +57,16 @@ class Recourse:
             sheddable.shape, upper=sheddable, where=sheddable > 0, name=("shed", "buses")
         )
         limits = network.limits
-        overload = program.columns(
+        self.overload = program.columns(
             (*shape[:2], limits.owners), where=limits.is_soft, name=("overload", "owners")
         )
-        self.allowed_overload = (day_ahead.overload + overload).by_moment()
+        self.allowed_overload = (day_ahead.overload + self.overload).by_moment()
 
+        up_cost, down_cost = (case.price(f"deploy_{way}_cost")[periods] for way in ("up", "down"))
         self.cost = case.period_hours * (  # [scenario, period]
-            (case.price("deploy_up_cost") * up - case.price("deploy_down_cost") * down).sum()
+            (up_cost * up - down_cost * down).sum()
             + case.shed_price * self.shed.sum()
-            + (limits.soft_cost * overload).sum()
+            + (limits.soft_cost * self.overload).sum()
         )
         self.deviation = (  # from the day-ahead injections, but for that of the load
             (up - down) @ network.at(units.bus)
