@@ -1,0 +1,95 @@
+"""`python -m benchmarks.additions CASES`: what a cap costs in time, and what an unused one does."""
+
+import os
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # as the command line does, before NumPy loads
+
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+import numpy as np
+
+import sucx
+from benchmarks import tables
+from benchmarks.measure import SUCX, Measurement, measure
+from benchmarks.unit import cases_argument
+from sucx.case.case import RECOURSES
+from sucx.common.arrays import Floats
+
+CUT = 0.1  # of the emissions without a cap
+LIMITS = ("--json", "--time-limit", "600")
+# RTS-96 gives no emissions. Its units' sizes tell their fuels: oil, coal, and hydro or nuclear.
+FUELS = dict.fromkeys((12, 20, 100, 197), 0.75) | dict.fromkeys((76, 155, 350), 1.0)
+INTENSITIES: dict[str, Callable[[sucx.Case], Floats]] = {  # t/MWh
+    "by fuel": lambda case: np.array([FUELS.get(size, 0) for size in case.generators.p_max]),
+    "the cheaper the dirtier": lambda case: 1.25 - 0.03 * case.generators.energy_cost,
+}
+UNCHANGED = (
+    ("rts24-dk", "--gap", "1e-4"),
+    ("rts96-dk",),
+    ("rts96-dk", "--recourse", "redispatch"),
+    ("wecc-100",),
+    ("pegase1354-dk",),
+)
+
+
+def capped(case: sucx.Case, recourse: str, co2: Floats) -> sucx.Case:
+    """Under redispatch the cap is below the mean emissions, and holds in every scenario."""
+    free = sucx.solve(case, recourse=recourse, time_limit=600).schedule
+    output = free.groupby("generator")["output"].sum()[list(case.generators.name)]
+    cap = {"name": "co2", "maximum": (1 - CUT) * case.period_hours * output @ co2}
+    terms = [
+        {"limit": "co2", "name": name, "weight": weight}
+        for name, weight in zip(case.generators.name, co2, strict=True)
+        if weight
+    ]
+    return sucx.case_from_tables(**sucx.case_to_tables(case), limits=[cap], limit_terms=terms)
+
+
+def side_by_side(first: list[str], second: list[str], rounds: int) -> list[list[Measurement]]:
+    """In turn, since a machine's speed drifts."""
+    pairs = [[measure([*each, *LIMITS]) for each in (first, second)] for _ in range(rounds)]
+    return [list(runs) for runs in zip(*pairs, strict=True)]
+
+
+def caps(cases: Path, scratch: Path, rounds: int) -> None:
+    tables.header("Recourse", "Emissions", "Free, s", "Capped, s", "End", "Ratio", "Dearer by")
+    case = sucx.load_case(cases / "rts96-dk")
+    for recourse in RECOURSES:
+        for name, intensity in INTENSITIES.items():
+            path = scratch / f"{recourse} {name}"
+            sucx.save_case(capped(case, recourse, intensity(case)), path)
+            command = [*SUCX, "run", "--recourse", recourse]
+            free, held = side_by_side(
+                [*command, str(cases / "rts96-dk")], [*command, str(path)], rounds
+            )
+            dearer = held[0].answer["objective"] / free[0].answer["objective"] - 1
+            times = tables.seconds(free), tables.seconds(held), tables.gaps(held)
+            tables.row(recourse, name, *times, tables.ratios(held, free, "most"), f"{dearer:.1%}")
+
+
+def unchanged(cases: Path, before: str, rounds: int) -> None:
+    tables.header("Case", "Before, s", "Now, s", "End", "Ratio")
+    for name, *options in UNCHANGED:
+        arguments = ["run", str(cases / name), *options]
+        old, new = side_by_side([before, *arguments], [*SUCX, *arguments], rounds)
+        times = tables.seconds(old), tables.seconds(new), tables.gaps(new)
+        tables.row(" ".join([name, *options]), *times, tables.ratios(new, old, "most"))
+
+
+@click.command()
+@cases_argument
+@click.option("--before", help="The `sucx` command of an installation of commit 09188ac.")
+@click.option("--rounds", default=3, type=click.IntRange(1), help="Runs of each command.")
+def main(cases: Path, before: str | None, rounds: int) -> None:
+    """Times and ratios are given as median / worst."""
+    with tempfile.TemporaryDirectory() as scratch:
+        caps(cases, Path(scratch), rounds)
+    if before:
+        unchanged(cases, before, rounds)
+
+
+if __name__ == "__main__":
+    main()
