@@ -7,6 +7,7 @@ from sucx.common.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from sucx.api.analysis import evaluate, prices, replicate, value
+    from sucx.api.exporting import export
     from sucx.api.reports import write_report
     from sucx.api.result import Result
     from sucx.api.simulation.calls import simulate
@@ -59,6 +60,7 @@ __all__ = [
     "case_to_tables",
     "change_case",
     "evaluate",
+    "export",
     "generate_scenarios",
     "import_case",
     "load_case",
@@ -80,6 +82,7 @@ __all__ = [
 # Each name is imported on first use, so that `sucx --help` does not pay for NumPy.
 _HOMES = {
     "api.analysis": ("evaluate", "prices", "replicate", "value"),
+    "api.exporting": ("export",),
     "api.solving": ("load_run", "resume", "solve"),
     "case": (
         "Case",

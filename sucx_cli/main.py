@@ -26,6 +26,7 @@ COMMANDS = {
     "prices": "Work out a run's prices and each unit's revenue.",
     "init": "Write a small case to edit.",
     "import": "Convert another format to a case.",
+    "export": "Write a case for another solver, or for PyPSA.",
     "validate": "Check a case without solving it.",
     "scenarios": "Generate or reduce a case's scenarios.",
     "db": "Merge databases, or delete runs.",

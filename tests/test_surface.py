@@ -13,7 +13,7 @@ from tests.surface import surface
 PUBLIC = {
     *("solve", "resume", "load_run", "sweep", "Options", "Result", "Stop"),
     *("Case", "load_case", "save_case", "case_from_tables", "case_to_tables", "validate_case"),
-    *("import_case", "change_case", "Kind", "Table", "Number", "Bus", "Name"),
+    *("import_case", "export", "change_case", "Kind", "Table", "Number", "Bus", "Name"),
     *("generate_scenarios", "reduce_scenarios", "scenarios_from_history"),
     *("evaluate", "value", "replicate", "prices", "simulate", "write_report"),
     *("SucxError", "InputError", "StoreError", "SolverUnavailableError"),

@@ -181,12 +181,12 @@ class Result:
         output.write_folder(user_path(folder), self.case, schedule, binding, iterations, summary)
 
     def to_pypsa(self, network: Any) -> None:
-        """Set the `status`, `start_up` and `shut_down` of a `pypsa.Network`'s generators."""
-        from sucx.case.formats.pypsa.commitment import write_commitment
+        """Write the commitment, dispatch, flows, storage and prices to a `pypsa.Network`."""
+        from sucx.api.to_pypsa import write_result
 
         if (schedule := self.raw_schedule) is None:
             raise InputError(f"There is no commitment to write: the status is {self.status}.")
-        write_commitment(network, self.case, schedule.on)
+        write_result(network, self.case, schedule, self.options.solver, self.objective)
 
     def plot(self, name: str = "convergence", ax: Axes | Iterable[Axes] | None = None) -> Figure:
         """One figure of the HTML report, on its own or in `ax`, which its panels then share."""

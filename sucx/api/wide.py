@@ -55,10 +55,10 @@ def by_time(case: Case, values: Any, names: Sequence[str], label: str) -> DataFr
 
     # Adding zero makes a copy that can be edited, and `on` a number.
     values = values.reshape(case.periods, len(names)) + 0
-    return DataFrame(values, _time_index(case), Index(list(names), name=label))
+    return DataFrame(values, time_index(case), Index(list(names), name=label))
 
 
-def _time_index(case: Case) -> Index:
+def time_index(case: Case) -> Index:
     from pandas import Index, RangeIndex, to_datetime
 
     if not case.timestamps:

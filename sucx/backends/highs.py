@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from pathlib import Path
 
 import highspy
 import numpy as np
@@ -101,6 +102,14 @@ class HighsSolver(Solver):
         count = len(rows)
         lower, upper = numbers(lower, count, "bound"), numbers(upper, count, "bound")
         require(self._highs.changeRowsBounds(count, indices(rows), lower, upper), "new bounds")
+
+    def write(self, path: Path, integers: Ints, columns: list[str], rows: list[str]) -> bool:
+        """With these names, as MPS or LP by the suffix. Returns whether HiGHS saw no fault."""
+        model, kinds = self._highs.getLp(), highspy.HighsVarType
+        is_integer = np.isin(np.arange(self.column_count), integers).tolist()
+        model.integrality_ = [kinds.kInteger if each else kinds.kContinuous for each in is_integer]
+        model.model_name_, model.col_names_, model.row_names_ = "sucx", columns, rows
+        return new_highs(model).writeModel(str(path)) == highspy.HighsStatus.kOk
 
     def copy(self) -> Solver:
         twin = HighsSolver(self._scheduler, self._highs.getLp())

@@ -106,7 +106,7 @@ class Book:
         upper: ArrayLike = np.inf,
         price: ArrayLike = np.inf,
         ends: Ints | None = None,
-        **words: str,
+        **words: Any,
     ) -> None:
         """Without `ends` its moments are the periods, or the whole horizon."""
         if ends is None:
@@ -183,6 +183,7 @@ class Dispatch:
             price=price,
             part=self._part,
             remedy=self._kind.remedy,
+            names=names,
         )
 
     def inject(self, power: Expression, at: ArrayLike) -> None:

@@ -99,6 +99,7 @@ class Limits(Declaration):
                 ends=ends,
                 part="limit_violation",
                 remedy=self.remedy,
+                names=[rows.name[limit] for limit in own],
             )
 
     def _terms(self, dispatch: Dispatch, rows: Rows) -> tuple[Linear, Linear]:

@@ -129,6 +129,7 @@ class ReserveProducts(Declaration):
             part="product_shortfall",
             unit="MW",
             remedy="Lower the requirement, or allow a shortfall by giving a shortfall_cost.",
+            names=rows.name,
         )
 
     def _add_stores(self, dispatch: Dispatch, rows: Rows) -> Any:

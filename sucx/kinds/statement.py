@@ -46,6 +46,7 @@ class Rule:
     part: str = ""  # of the cost, for that
     unit: str = ""
     remedy: str = ""  # only a rule that binds the system together has one, and can be loosened
+    names: Sequence[str] = ()  # of the rows behind the items, where there are such
 
     @property
     def applies(self) -> Bools:

@@ -15,7 +15,7 @@ _BOUNDLESS = 1e12  # in place of infinity, which a coefficient of 0 would make n
 
 # What a block is called in an exported file; no other program keeps it. Its axes are the last of
 # [scenario, period, item]. The items are the units, or else a part of the case, or these names.
-Name = str | tuple[str, str | Sequence[str]]
+Name = str | tuple[str, str | Sequence[str | tuple[str, ...]]]
 
 
 class Program:

@@ -8,7 +8,7 @@ import numpy as np
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.common.linear import Linear
 from sucx.kinds.statement import COMMITMENT, Rule, Statement
-from sucx.model.program import Program
+from sucx.model.program import Name, Program
 from sucx.model.units.commitment import Commitment
 
 
@@ -119,12 +119,11 @@ def write_rule(
         low, high = (np.clip(end, lower, upper) for end in (least, most))
         body = body + below - above - _columns(program, rule, low, high, has_room, "level")
         lower, upper = np.where(has_room, 0, [lower, upper])
-    return Written(
-        rule,
-        program.between(lower, body, upper, where, name=(f"{rule.kind}.{rule.name}", rule.items)),
-        below,
-        above,
-    )
+    return Written(rule, program.between(lower, body, upper, where, _name(rule)), below, above)
+
+
+def _name(rule: Rule, *more: str) -> Name:
+    return ".".join([rule.kind, rule.name, *more]), rule.names or [""] * len(rule.items)
 
 
 def _by_period(values: Linear, ends: Ints) -> Linear:
@@ -139,10 +138,5 @@ def _columns(
     """[moment, item]. They belong to the last period of their moment."""
     spread = np.zeros((3, rule.ends[-1] + 1, where.shape[1]))
     spread[:, rule.ends] = np.broadcast_arrays(lower, upper, where)
-    return program.columns(
-        spread.shape[1:],
-        spread[0],
-        spread[1],
-        spread[2],
-        name=(f"{rule.kind}.{rule.name}.{name}", rule.items),
-    )[rule.ends]
+    low, high, used = spread
+    return program.columns(low.shape, low, high, used, _name(rule, name))[rule.ends]

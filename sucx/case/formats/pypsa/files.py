@@ -110,14 +110,27 @@ def _check_headings(table: Path) -> None:
 
 @contextmanager
 def quiet_pypsa(place: str) -> Iterator[Any]:
-    """PyPSA without its log and its search for a newer release, and with our kind of error."""
+    """PyPSA for reading: silent, and with our kind of error."""
+    with silent_pypsa(f"{place} is a PyPSA network, and PyPSA is needed to read it.") as pypsa:
+        try:
+            yield pypsa
+        except MemoryError:
+            raise
+        except Exception as error:  # damage makes pandas and xarray raise nearly any type
+            cause = " ".join(str(error).split())[:300] or type(error).__name__
+            raise InputError(
+                f"PyPSA cannot read {place}: {cause.rstrip('.')}. "
+                "Export the network from PyPSA again."
+            ) from None
+
+
+@contextmanager
+def silent_pypsa(need: str) -> Iterator[Any]:
+    """PyPSA without its log and its search for a newer release."""
     try:
         import pypsa
     except ImportError:
-        raise InputError(
-            f"{place} is a PyPSA network, and PyPSA is needed to read it. "
-            "Install it with: pip install 'sucx[pypsa]'"
-        ) from None
+        raise InputError(f"{need} Install it with: pip install 'sucx[pypsa]'") from None
     root, log = logging.getLogger(), logging.getLogger("pypsa")
     level, handler = log.level, logging.NullHandler()
     root.addHandler(handler)  # or a new Network sets up logging for the whole program
@@ -126,13 +139,6 @@ def quiet_pypsa(place: str) -> Iterator[Any]:
         with warnings.catch_warnings(), pypsa.option_context(_MAY_GO_ONLINE, False):
             warnings.simplefilter("ignore")
             yield pypsa
-    except MemoryError:
-        raise
-    except Exception as error:  # damage makes pandas and xarray raise nearly any type
-        cause = " ".join(str(error).split())[:300] or type(error).__name__
-        raise InputError(
-            f"PyPSA cannot read {place}: {cause.rstrip('.')}. Export the network from PyPSA again."
-        ) from None
     finally:
         log.setLevel(level)
         root.removeHandler(handler)

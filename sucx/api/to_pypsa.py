@@ -1,0 +1,51 @@
+"""Writes a result to a PyPSA network, with the prices and scenarios that it lacks."""
+
+from __future__ import annotations
+
+import warnings
+
+import numpy as np
+
+from sucx.analysis.prices import compute_prices
+from sucx.case import Case, CaseWarning
+from sucx.case.formats.messages import counted
+from sucx.case.formats.pypsa.files import Network
+from sucx.common.stopping import Stop
+from sucx.exporting.pypsa.commitment import write_commitment
+from sucx.exporting.pypsa.solution import Operated, write_solution
+from sucx.model.network.grid import Network as Grid
+from sucx.model.recourse.loads import true_loads
+from sucx.model.recourse.redispatch.coupling import CommitmentCoupling
+from sucx.model.recourse.redispatch.matrix import DispatchMatrix
+from sucx.model.schedule import Schedule
+from sucx.runs.options import Options
+from sucx.solving.redispatch import Dispatcher
+from sucx.tables.sheet import trim
+
+
+def write_result(
+    network: Network, case: Case, schedule: Schedule, solver: str, objective: float | None
+) -> None:
+    write_commitment(network, case, schedule.on)
+    prices = compute_prices(case, schedule.on, Options(solver=solver, workers=1))
+    loads, remarks = true_loads(case), []
+    load = np.tensordot(case.scenarios.probability, loads, 1) if case.is_redispatched else case.load
+    whole = Operated(schedule, load, prices.day_ahead)
+
+    names = [trim(name) for name in network.scenarios] if network.has_scenarios else []
+    own = {}
+    if case.is_redispatched and (known := [name for name in names if name in case.scenarios.name]):
+        numbers = np.array([case.scenarios.name.index(name) for name in known])
+        point = CommitmentCoupling(case).of_commitment(schedule.on)
+        dispatcher = Dispatcher(DispatchMatrix(case, Grid(case)), solver)
+        found = zip(known, numbers, dispatcher.schedules(point, numbers, Stop()), strict=True)
+        own = {name: Operated(one, loads[s], prices.real_time[s]) for name, s, one in found if one}
+    if others := [name for name in names if name not in own]:
+        what = "mean dispatch" if case.is_redispatched else "day-ahead plan"
+        remarks.append(
+            f"The result has no dispatch of its own for the scenarios {counted(others)}, so they "
+            f"get its {what}."
+        )
+    operated = [own.get(name, whole) for name in names] or [whole]
+    for remark in [*remarks, *write_solution(network, case, operated, objective)]:
+        warnings.warn(remark, CaseWarning, stacklevel=3)
