@@ -26,6 +26,7 @@ from sucx.tables.sheet import trim
 def write_result(
     network: Network, case: Case, schedule: Schedule, solver: str, objective: float | None
 ) -> None:
+    _ = case.statement  # a kind that has no code should leave the network as it is
     write_commitment(network, case, schedule.on)
     prices = compute_prices(case, schedule.on, Options(solver=solver, workers=1))
     loads, remarks = true_loads(case), []
@@ -38,7 +39,8 @@ def write_result(
         numbers = np.array([case.scenarios.name.index(name) for name in known])
         point = CommitmentCoupling(case).of_commitment(schedule.on)
         dispatcher = Dispatcher(DispatchMatrix(case, Grid(case)), solver)
-        found = zip(known, numbers, dispatcher.schedules(point, numbers, Stop()), strict=True)
+        schedules = (one for one, _ in dispatcher.dispatches(point, numbers, Stop()))
+        found = zip(known, numbers, schedules, strict=True)
         own = {name: Operated(one, loads[s], prices.real_time[s]) for name, s, one in found if one}
     if others := [name for name in names if name not in own]:
         what = "mean dispatch" if case.is_redispatched else "day-ahead plan"

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 import sucx
@@ -83,8 +84,10 @@ def test_any_names_become_legal_and_stay_apart(read, tmp_path):
 
 @pytest.mark.parametrize("read", READERS)
 def test_a_row_without_terms_can_make_it_infeasible(read, tmp_path):
-    case = make_case([[5.0, 5.0]], [{"bus": 0, "p_max": 10}])  # no line leads to the second bus
+    unit = {"bus": 0, "p_max": 10, "spinning_max": 0}
+    case = make_case([[5.0]], [unit], spinning_requirement=np.ones(1))
     assert_read_back(read, case, None, tmp_path)
+    assert "zero()" in names_in(tmp_path / "model.lp")[0]
 
 
 def test_the_command_replaces_a_file_only_when_asked(in_empty_folder):

@@ -25,7 +25,6 @@ def test_where_nothing_is_named_pypsa_has_our_optimum(seed, tmp_path):
     if lost:
         pytest.skip(lost[0])
     assert optimum(network) == pytest.approx(expected, rel=1e-7, abs=1e-6)
-    assert solved(tmp_path / "case.nc").objective == pytest.approx(expected, rel=1e-7, abs=1e-6)
 
     solve(case, gap=1e-9).to_pypsa(network)
     opex = network.statistics.opex(round=9, drop_zero=False)
@@ -36,19 +35,28 @@ def test_where_nothing_is_named_pypsa_has_our_optimum(seed, tmp_path):
 
 
 @pytest.mark.peers
-def test_a_cap_and_a_price_on_co2_and_the_risk_go_across(tmp_path):
+@pytest.mark.parametrize("seed", SEEDS)
+def test_an_import_of_a_random_case_comes_back_to_its_optimum(seed, tmp_path):
+    case, expected = held_by_pypsa(seed)
+    if lost := exported(case, tmp_path / "case.nc")[1]:
+        pytest.skip(lost[0])
+    assert solved(tmp_path / "case.nc").objective == pytest.approx(expected, rel=1e-7, abs=1e-6)
+
+
+@pytest.mark.peers
+def test_a_cap_and_a_price_on_co2_go_across(tmp_path):
     terms = [{"limit": "cap", "name": name, "weight": co2} for name, co2 in CO2.items()]
     case = small(limits=[{"name": "cap", "maximum": 900}], limit_terms=terms, co2_price=5)
     risk = {"recourse": "redispatch", "cvar_weight": 0.5, "cvar_level": 0.6}
     network, lost = exported(case, tmp_path / "case.nc", **risk)
     assert set(network.global_constraints["carrier_attribute"]) == {"co2_emissions"}
-    assert network.risk_preference == {"alpha": 0.6, "omega": 0.5}
+    assert "set_risk_preference(alpha=0.6, omega=0.5)" in lost[-1]
     assert lost[0].startswith("one commitment for all scenarios")
 
     case = case.mean_scenario()
-    network, lost = exported(case, tmp_path / "mean.nc", **risk)
+    network, lost = exported(case, tmp_path / "mean.nc", recourse="redispatch")
     assert not lost
-    assert optimum(network) == pytest.approx(solve(case, **risk).objective, rel=1e-7)
+    assert optimum(network) == pytest.approx(solve(case, recourse="redispatch").objective, rel=1e-7)
 
 
 def test_an_import_comes_back_to_the_optimum(tmp_path):

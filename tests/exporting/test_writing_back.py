@@ -100,6 +100,14 @@ def test_each_scenario_gets_its_own_dispatch_and_prices():
         assert [*table["calm", name], *table["windy", name]] == pytest.approx(calm + windy)
 
 
+@pytest.mark.peers
+def test_pypsa_s_own_prices_are_weighted_by_the_probability():
+    network = one_bus(load=(30,))
+    network.set_scenarios({"calm": 0.25, "windy": 0.75})
+    optimum(network)
+    assert network.buses_t.marginal_price.iloc[0].tolist() == pytest.approx([25, 75])
+
+
 @pytest.mark.slow
 def test_a_component_that_the_case_lacks_is_named():
     network = one_bus()

@@ -39,7 +39,10 @@ def write_network(case: Case, risk: Risk, times: pd.Index, path: Path) -> list[s
         if not case.is_deterministic:
             builder.branch_into_scenarios()
         if risk.weight:
-            network.set_risk_preference(alpha=risk.level, omega=risk.weight)
+            builder.lost.append(
+                "the weight of CVaR, which PyPSA's files do not keep: call "
+                f"set_risk_preference(alpha={risk.level:g}, omega={risk.weight:g}) on the network"
+            )
         network.meta = {"not_held": builder.lost}
         try:
             network.export_to_netcdf(path)
