@@ -2,6 +2,7 @@
 
 import warnings
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -26,11 +27,13 @@ def exported(case, path, **options):
 
 
 def held_by_pypsa(seed):
-    """With its optimum. It keeps as many of its limits as leave it a schedule."""
+    """With its optimum. It keeps as many of its limits and outages as leave it a schedule."""
     whole = _cut_down(seed)
     each = [chosen(whole.limits, np.array([k])) for k in range(len(whole.limits))]
-    for limits in (whole.limits, *each, Rows()):
-        if best := solve_reference(case := replace(whole, limits=limits)):
+    open_lines = replace(whole.lines, capacity=np.full(len(whole.lines), np.inf))
+    free = replace(whole, lines=open_lines, outages={}, pinned=np.full_like(whole.pinned, FREE))
+    for base, limits in product((whole, free), (whole.limits, *each, Rows())):
+        if best := solve_reference(case := replace(base, limits=limits)):
             return case, best.objective
     return pytest.skip("no schedule")
 

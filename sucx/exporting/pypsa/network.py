@@ -25,7 +25,8 @@ def write_network(case: Case, risk: Risk, times: pd.Index, path: Path) -> list[s
     with silent_pypsa("An .nc file is a PyPSA network, and PyPSA is needed to write it.") as pypsa:
         network = pypsa.Network(name=case.name)
         network.set_snapshots(_snapshots(times))
-        network.snapshot_weightings.loc[:, :] = case.period_hours
+        for purpose in network.snapshot_weightings:
+            network.snapshot_weightings[purpose] = float(case.period_hours)
         builder = Builder(network, case)
         labels = add_labels(builder)
         builder.add("Bus", case.buses)
@@ -87,8 +88,8 @@ def _add_loads(builder: Builder) -> None:
     shed = {"marginal_cost": case.shed_price, **per_unit(0 * case.load, sheddable)}
     builder.add("Generator", made_up("shed", buses), sheddable.any(axis=(0, 1)), bus=buses, **shed)
     if case.is_redispatched and np.isfinite(case.surplus_cost):
-        surplus = {"p_min_pu": -np.inf, "p_max_pu": 0.0, "marginal_cost": -case.surplus_cost}
-        builder.add("Generator", made_up("surplus", buses), bus=buses, p_nom=1.0, **surplus)
+        surplus = {"p_min_pu": -1.0, "p_max_pu": 0.0, "marginal_cost": -case.surplus_cost}
+        builder.add("Generator", made_up("surplus", buses), bus=buses, p_nom=np.inf, **surplus)
 
 
 def _name_the_rest(builder: Builder) -> None:
