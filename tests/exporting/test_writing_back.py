@@ -123,7 +123,8 @@ def test_what_an_import_put_behind_a_meter_is_back_at_its_bus():
     ours, theirs = renamed_and_split(), renamed_and_split()
     for network in ours, theirs:
         network.generators.loc["market", "e_sum_max"] = -5
-    assert "meter:market" in (result := solved(ours)).case.buses
+    result = solved(ours)
+    assert "meter:market" in result.case.buses
     result.to_pypsa(ours)
     assert optimum(theirs) == pytest.approx(ours.statistics.opex(round=9).sum())
     pd.testing.assert_series_equal(*(n.statistics.energy_balance() for n in (ours, theirs)))
