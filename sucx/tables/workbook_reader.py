@@ -61,8 +61,16 @@ def reading_workbook(source: str) -> Iterator[None]:
 def page_sheet(page: Any, source: str, fields: Sequence[Field], findings: Findings) -> Sheet:
     exact: set[str] = set()
     with reading_workbook(source):
-        sheet = sheet_from_rows(source, page_rows(page, source, exact), fields, findings)
+        sheet = sheet_from_rows(source, _padded(page_rows(page, source, exact)), fields, findings)
     return replace(sheet, delimiter=None, exact=exact)
+
+
+def _padded(rows: Iterator[Row]) -> Iterator[Row]:
+    """A workbook does not store the empty cells that end a row, so no row of it is short."""
+    width = 0
+    for number, cells in rows:
+        width = max(width, len(cells))
+        yield number, cells + [""] * (width - len(cells)) if any(cells) else cells
 
 
 def holds_a_table(page: Any) -> bool:

@@ -22,6 +22,17 @@ def errors_after(book, path):
     return [str(error) for error in validate_case(path).errors]
 
 
+def test_a_row_may_end_in_empty_cells(tmp_path):
+    unit = {"bus": "a", "p_max": 50, "energy_cost": 9}
+    units = [unit | {"name": "coal", "co2": 1, "carrier": "coal"}, unit | {"name": "#2"}]
+    line = {"from_bus": "a", "to_bus": "b", "reactance": 1}
+    lines = [line | {"name": "one", "capacity": 9, "shift_flow": 1}, line | {"name": "two"}]
+    case = case_from_tables(generators=units, lines=lines, load={"period": [1], "b": [5]})
+    save_case(case, path := tmp_path / "case.xlsx")
+    assert validate_case(path).warnings == ()
+    assert_same(load_case(path), case)
+
+
 def test_titles_notes_dates_and_merged_cells(path):
     book = openpyxl.load_workbook(path)
     book.create_sheet("Notes", 0)["A1"] = "Checked on Monday"
