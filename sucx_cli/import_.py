@@ -24,6 +24,11 @@ _PATH = click.Path(path_type=Path)
     help="RTS-GMLC: the horizon, from --date or the start of the data.  [default: 24]",
 )
 @click.option(
+    "--flex-for-forecast-errors",
+    is_flag=True,
+    help="RTS-GMLC: require the Flex reserves only while the case has no scenarios.",
+)
+@click.option(
     "--load-profile",
     type=_PATH,
     metavar="FILE",

@@ -34,10 +34,34 @@ class Maker(FileMaker):
             outages = self.sample(lines, 2)
             elements["contingency"] = {f"no {x}": self.outage(x) for x in outages}
             del elements["storage"]  # their noted differences are opposed, and could cancel
+        if self.chance(0.4):
+            self.add_fuel_supplies(elements)
         system = self.system()
         if self.chance(0.04):
             self.add_fault(system, elements)
         return {"system": system, "elements": elements}
+
+    def add_fuel_supplies(self, elements):
+        elements["fuel_supply"] = supplies = self.some("pipe", self.fuel_supply, 1, 2)
+        units = [unit for unit in elements["generator"].values() if "initial_status" in unit]
+        for unit in self.sample(units, self.randint(1, len(units))):
+            # Egret reads no polynomial p_fuel from a file.
+            rest = self.choice([[[150, 1500]], [[40, 400], [70, 800], [150, 2400]]])
+            unit["p_fuel"] = {"data_type": "fuel_curve", "values": [[0, self.amount(0, 90)], *rest]}
+            unit["fuel_cost"] = self.amount(1, 3)
+            unit["fuel_supply"] = self.choice([*supplies])
+            if unit.pop("startup_fuel", None) is not None or self.chance(0.3):
+                unit["startup_fuel"] = [[unit["min_down_time"], self.amount(0, 200)]]
+                if isinstance(unit.get("startup_cost"), list):  # Egret pairs their steps
+                    del unit["startup_cost"][1:]
+
+    def fuel_supply(self):
+        hours = self.minutes / 60
+        available = self.varying(300 * hours, 1500 * hours)
+        return {"fuel_supply_type": "instantaneous", "fuel_available": available}
+
+    def planned_outage(self):
+        return time_series([self.chance(0.5) for _ in range(self.periods)])
 
     def add_fault(self, system, elements):
         """Something that sucx must refuse, with `fault` in its message."""
@@ -198,7 +222,8 @@ class Maker(FileMaker):
         ring = zip(self.buses, [*self.buses[1:], self.buses[0]], strict=True)
         branches = {f"{start}-{end}": self.branch(start, end) for start, end in ring}
         if self.chance(0.7):
-            status = self.choice([{}, {}, {}, {"in_service": False}, {"planned_outage": True}])
+            planned = [{"planned_outage": out} for out in (True, self.planned_outage())]
+            status = self.choices([{}, {"in_service": False}, *planned], [5, 1, 1, 3])[0]
             branches["extra"] = self.branch(*self.sample(self.buses, 2)) | status
         return branches
 
@@ -224,7 +249,9 @@ class Maker(FileMaker):
     def dc_branch(self):
         start, end = self.sample(self.buses, 2)
         ends = {"from_bus": start, "to_bus": end, "rating_long_term": self.size(5, 30)}
-        return ends | self.maybe(0.2, planned_outage=True)
+        return ends | self.maybe(
+            0.5, planned_outage=self.choice([True, *[self.planned_outage()] * 3])
+        )
 
     def interface(self, lines):
         chosen = self.choices(lines, k=self.randint(1, 3))  # perhaps one of them twice

@@ -11,6 +11,8 @@ from tests.case.formats.networks import pypsa
 
 BATCH = 50  # seeds in a row that share a `Horizon`, so that PyPSA can take them as one network
 SCENARIOS = {"calm": 0.3, "windy": 0.7}
+FUELS = ("coal", "gas", "hydro", "battery")
+RATES = ("co2_emissions", "water")  # columns of the carriers
 
 
 class Dice:
@@ -65,6 +67,8 @@ class Horizon:
         self.layout = dice.pick("in order", "in order", "shuffled", "long", "short")
         if is_plain:
             self.layout = "in order"
+        uneven = [dice.pick(1, 2) for _ in range(self.periods)]
+        self.energy_weight = np.array([1, 1, 3, uneven, 1][batch % 5])
 
     def laid_out(self, table, can_lack_rows):
         if self.layout == "shuffled":
@@ -99,8 +103,11 @@ class Draw:
             self._place("Store", f"s{number}", store(dice))
         self._place("Load", "odd", {"p_set": dice.either(0, 20)} | dice.some(sign=1, active=False))
         if self.horizon.has_scenarios:
-            wind = {"p_nom": 90, "marginal_cost": dice.pick(0, 3), "p_max_pu": self._series(0, 1)}
+            price = dice.pick(0, dice.either(0, 9))
+            wind = {"p_nom": 90, "marginal_cost": price, "p_max_pu": self._series(0, 1)}
             self._place("Generator", "wind", wind)
+        if dice.chance(0.7):
+            self._add_limits()
         if dice.chance(0.03) and not is_plain:
             self._add_fault()
 
@@ -119,7 +126,7 @@ class Draw:
 
     def _add_buses(self):
         dice = self._dice
-        carriers = dice.pick(["AC"], ["AC"], ["DC"], ["AC", "DC", "low voltage"])
+        carriers = dice.pick(["AC"], ["AC"], ["DC"], ["AC", "DC", "low voltage", "gas"])
         for bus in dice.random.permutation(self._buses).tolist():
             self._add("Bus", bus, v_nom=dice.pick(110, 220), carrier=dice.pick(*carriers))
             self._add("Load", bus, bus=bus, p_set=self._series(10, 90))
@@ -145,21 +152,52 @@ class Draw:
                 0.02 * (not self.is_plain), num_parallel=0
             )
             kind = dice.pick({"x": dice.between(5, 30), "r": dice.between(1, 9)}, typed)
-            kind |= dice.some(0.2, s_max_pu=0.7, v_ang_max=dice.between(0.2, 2), active=False)
+            kind |= dice.some(0.2, v_ang_max=dice.between(0.2, 2), active=False)
+            kind |= dice.some(s_max_pu=dice.either(0.1, 1))
             kind |= dice.some(0.3, carrier=dice.pick("AC", "DC", "cable"))
             self._add("Line", str(number), s_nom=dice.size(10, 80), **ends(), **kind)
         for number in range(dice.whole(0, 2)):
             given = {"x": dice.between(0.03, 0.1), "r": 0.01, "s_nom": dice.between(40, 90)}
             kind = dice.pick(given, given, {"type": "100 MVA 220/110 kV", "tap_position": 2})
             kind |= dice.some(tap_ratio=1.1, phase_shift=dice.between(-1, 1), v_ang_max=1.2)
-            kind |= dice.some(0.2, s_max_pu=0.8, active=False)
+            kind |= dice.some(s_max_pu=dice.either(0.1, 1)) | dice.some(0.2, active=False)
             self._add("Transformer", str(number), **ends(), **kind)
         for number in range(dice.whole(0, 2)):
-            kind = dice.pick({}, {"p_min_pu": -0.8}, {"efficiency": 0.9}, {"p_set": 5})
-            price = dice.pick(dice.between(0, 9), dice.between(-2, 9), 20_000)
-            kind |= dice.some(marginal_cost=price, p_max_pu=0.6) | dice.some(0.1, active=False)
+            fixed = {"p_set": dice.pick(5, [dice.pick(np.nan, 2, 5) for _ in range(dice.periods)])}
+            kind = dice.pick({}, {"p_min_pu": dice.either(-1, 0)}, {"efficiency": 0.9}, fixed)
+            price = dice.pick(dice.either(0, 9), dice.either(-2, 40), 20_000)
+            kind |= dice.some(marginal_cost=price, p_max_pu=dice.either(0.5, 1))
+            kind |= dice.some(0.1, active=False)
             size = dice.between(10, 60) if "p_set" in kind else dice.size(10, 60)
             self._add("Link", str(number), p_nom=size, **ends(), **kind)
+
+    def _add_limits(self):
+        """Of a size at which many bind, and most can be met."""
+        dice, horizon = self._dice, self.horizon
+        hours = horizon.periods * horizon.minutes / 60 * horizon.energy_weight.mean()
+        for fuel in FUELS:
+            nothing = np.nan if fuel == "coal" else 0  # which no storage has
+            rates = {rate: dice.pick(nothing, 0.2, 0.4, 1, -0.1) for rate in RATES}
+            self._add("Carrier", fuel, **rates)
+        for kind, name, given in self.components:
+            if kind == "Generator" and " " not in name:
+                given |= dice.some(0.7, carrier=dice.pick(*FUELS))
+                given |= dice.some(0.5, efficiency=dice.either(0.3, 0.9))
+                given |= dice.some(0.15, e_sum_max=hours * dice.between(5, 40))
+                given |= dice.some(0.1, e_sum_min=hours * dice.between(-10, 5))
+            elif kind in ("StorageUnit", "Store"):
+                # What these lose or spill cannot be summed, and is refused.
+                if {"inflow", "standing_loss"} & given.keys():
+                    if not {"e_cyclic", "cyclic_state_of_charge"} & given.keys():
+                        given["carrier"] = "other"
+                else:
+                    given |= dice.some(0.7, carrier=dice.pick(*FUELS[1:]))
+        for number in range(dice.whole(0, 2)):
+            kind, attributes = dice.pick(("primary_energy", RATES), ("operational_limit", FUELS))
+            sense, most = dice.pick(("<=", 40), ("<=", 40), (">=", 15), ("==", 15))
+            given = {"type": kind, "carrier_attribute": dice.pick(*attributes), "sense": sense}
+            constant = hours * dice.between(0, most)
+            self._add("GlobalConstraint", f"cap{number}", constant=constant, **given)
 
     def _add_fault(self):
         self.fault = self._dice.pick("spaces around them", "no row for the snapshots", "sign of 0")
@@ -186,11 +224,15 @@ def joined(draws, pattern="{seed}/{name}"):
     for draw in draws:
         for kind, own_name, given in draw.components:
             name = pattern.format(seed=draw.seed, name=own_name)
+            if kind == "Carrier":  # a constraint must count no other draw's
+                given = {pattern.format(seed=draw.seed, name=k): v for k, v in given.items()}
             static[kind][name] = row = {}
             for key, value in given.items():
                 if isinstance(value, list | ByScenario):
                     series[kind, key][name] = value
-                elif key.startswith("bus"):
+                elif key.startswith("bus") or (
+                    key.startswith("carrier") and value in FUELS + RATES
+                ):
                     row[key] = pattern.format(seed=draw.seed, name=value)
                 else:
                     row[key] = value
@@ -211,6 +253,7 @@ def _empty(horizon):
     network.set_snapshots(horizon.snapshots)
     network.snapshot_weightings = pd.Series(horizon.minutes / 60, network.snapshots)
     network.snapshot_weightings["objective"] *= horizon.weight
+    network.snapshot_weightings["generators"] *= horizon.energy_weight
     return network
 
 
@@ -220,7 +263,7 @@ def _add_rows(network, kind, rows):
     plain = {name: row for name, row in rows.items() if name not in curved}
     default = network.components[kind].defaults["default"]
     keys = dict.fromkeys(key for row in plain.values() for key in row)
-    columns = {key: [row.get(key, default.get(key)) for row in plain.values()] for key in keys}
+    columns = {key: [row.get(key, default.get(key, 0)) for row in plain.values()] for key in keys}
     network.add(kind, list(plain), **{k: pd.Series(v, list(plain)) for k, v in columns.items()})
     for name in curved:
         network.add(kind, name, **rows[name])

@@ -8,6 +8,7 @@ import sucx
 from sucx.case.formats import convert
 from sucx.case.formats.pypsa.components import Components
 from tests.case.formats.networks import optimum, pypsa, quiet
+from tests.case.formats.test_pypsa_limits import OPTIMA
 from tests.peers.pypsa_draws import BATCH, Dice, Draw
 from tests.peers.pypsa_optima import optima
 from tests.peers.seeds import SEEDS
@@ -77,6 +78,11 @@ def test_a_draw_costs_the_same_alone_as_in_a_batch(start):
         if expected > -np.inf and not draw.fault:
             alone = optimum(draw.network())
             assert (np.inf if alone is None else alone) == pytest.approx(expected, rel=1e-7)
+
+
+@pytest.mark.parametrize(("make", "cost"), OPTIMA.values(), ids=OPTIMA)
+def test_the_optima_of_the_quick_tests_are_pypsa_s(make, cost):
+    assert optimum(make()) == pytest.approx(cost)
 
 
 def test_few_draws_are_meant_to_be_refused():

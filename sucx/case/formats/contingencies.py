@@ -29,11 +29,12 @@ def list_every_outage(draft: Draft) -> None:
 
 
 def _share(line: Line, name: str, share: float) -> Line:
+    emergency = line.emergency_capacity
     return replace(
         line,
         name=name,
         reactance=line.reactance / share,
         capacity=line.capacity * share,
         shift_flow=line.shift_flow * share,
-        emergency_capacity=line.emergency_capacity and line.emergency_capacity * share,
+        emergency_capacity=None if emergency is None else emergency * share,
     )

@@ -48,6 +48,7 @@ class Conversion:
             "links": len(case.links),
             "contingencies": len(case.contingencies),
             "interfaces": len(case.interfaces),
+            "limits": len(case.part("limits")),
             "reserve products": len(case.reserve_products),
             "periods": case.periods,
             "scenarios": len(case.scenarios),

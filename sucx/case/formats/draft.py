@@ -15,6 +15,7 @@ from sucx.case.formats.elements import (
     Contingency,
     Farm,
     Interface,
+    Limit,
     Line,
     Link,
     Offer,
@@ -53,6 +54,7 @@ class Draft:
     circuits: dict[str, float] = field(default_factory=dict)  # by line, where it has several
     contingencies: list[Contingency] = field(default_factory=list)
     interfaces: list[Interface] = field(default_factory=list)
+    limits: list[Limit] = field(default_factory=list)
     reserve_products: list[ReserveProduct] = field(default_factory=list)
     unit_series: dict[str, dict[str, Floats]] = field(default_factory=dict)  # see `add_unit`
     times: Sequence[object] | None = None  # [period]: datetimes, or timestamps as text

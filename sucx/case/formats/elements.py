@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
-from sucx.common.arrays import Floats, Ints
+from sucx.common.arrays import Bools, Floats, Ints
+
+Varying = float | Floats  # one value, or one for each period
 
 
 @dataclass
@@ -41,10 +44,11 @@ class Line:
     from_bus: str
     to_bus: str
     reactance: float
-    capacity: float = inf
+    capacity: Varying = inf
     overload_cost: float = inf
     shift_flow: float = 0.0
-    emergency_capacity: float | None = None  # None: as `capacity`
+    emergency_capacity: Varying | None = None  # None: as `capacity`
+    is_out: Bools | None = None  # [period]
 
 
 @dataclass
@@ -91,10 +95,28 @@ class Link:
     name: str
     from_bus: str
     to_bus: str
-    maximum: float
-    minimum: float | None = None
+    maximum: Varying
+    minimum: Varying | None = None
     efficiency: float | None = None
-    price: float | None = None
+    price: Varying | None = None
+    is_out: Bools | None = None  # [period]
+
+
+class Term(NamedTuple):
+    table: str
+    name: str
+    weight: float
+    quantity: str = "output"
+
+
+@dataclass
+class Limit:
+    name: str
+    span: str
+    terms: list[Term]
+    minimum: Varying = -inf
+    maximum: Varying = inf
+    violation_cost: float | None = None
 
 
 @dataclass
@@ -126,3 +148,4 @@ class ReserveProduct:
     requirement: Floats  # [period]
     shortfall_cost: float = inf
     offers: list[ReserveOffer] = field(default_factory=list)
+    for_forecast_errors: bool | None = None

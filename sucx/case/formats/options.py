@@ -24,6 +24,7 @@ _ONLY_FOR = {
     "recourse": ("UnitCommitment.jl",),
     "date": ("RTS-GMLC",),
     "hours": ("RTS-GMLC",),
+    "flex_for_forecast_errors": ("RTS-GMLC",),
 }
 
 
@@ -46,6 +47,7 @@ class ImportOptions:
     recourse: str | None = None
     solved_capacities: bool = False
     exact_outages: bool = False
+    flex_for_forecast_errors: bool = False
 
     def __post_init__(self) -> None:
         for name in ("shed_cost", "reserve_share", "reserve_price", "deploy_premium"):

@@ -17,7 +17,11 @@ _SUBJECTS = {
     "cost_curves": "cost curve of unit",
     "startup_costs": "start-up costs of unit",
     "lines": "line",
+    "line_series": "line",
     "links": "link",
+    "link_series": "link",
+    "limits": "limit",
+    "limit_series": "limit",
     "contingencies": "contingency",
     "interfaces": "interface",
     "interface_lines": "interface",
@@ -63,7 +67,8 @@ def retold(problem: Problem, terms: Mapping[str, str], parts: Mapping[str, Any])
         if name.startswith("'"):  # a quoted name is the user's
             return name
         plain = _WORDS.get(name, name.replace("_", " "))
-        return terms.get(f"{table}.{name}") or terms.get(name, plain)
+        own = terms.get(f"{table}.{name}") or terms.get(f"{table.replace('_series', 's')}.{name}")
+        return own or terms.get(name, plain)
 
     row = _row(parts.get(table), problem.row)
     is_series = table in TABLES and column not in [field.name for field in TABLES[table].fields]

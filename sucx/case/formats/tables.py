@@ -44,7 +44,6 @@ def tables_of(draft: Draft, options: ImportOptions) -> dict[str, Any]:
         "shed_cost": _shed_cost(draft, options),
         "generators": generators,
         "load": {"period": period, **draft.load},
-        "lines": [vars(line) for line in draft.lines] or None,
         "cost_curves": points or None,
         "startup_costs": steps or None,
         "pinned": pins or None,

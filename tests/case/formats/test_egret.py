@@ -108,6 +108,16 @@ def virtual(low, high, price):
     return {"generator": {"bid": bid}}
 
 
+def piped(available=300, system=None, **cheap):
+    pipe = {"fuel_supply_type": "instantaneous", "fuel_available": available}
+    cheap = {"p_fuel": FUEL, "fuel_cost": 1, "fuel_supply": "pipe"} | cheap
+    return pair(system=system, elements={"fuel_supply": {"pipe": pipe}}, **cheap)
+
+
+def kinked(fuel):
+    return FUEL | {"values": [[0, 0], [20, fuel], [100, 1800]]}
+
+
 BATTERY = {"bus": "a", "energy_capacity": 40, "max_charge_rate": 20, "max_discharge_rate": 20}
 BID = {"load": {"pump": {"bus": "a", "p_load": 30, "p_price": 9}}}
 TWINS = {"one": branch(rating_long_term=20), "two": branch(rating_emergency=30)}
@@ -143,6 +153,15 @@ OPTIMA = {
     "the fuel's price changes": (
         pair(p_fuel=FUEL, fuel_cost=series(1, 3)),
         2000,
+    ),
+    "a fuel supply caps the output": (piped(series(300, 900)), 300 + 800 + 500),
+    "a start draws on it": (piped(startup_fuel=[[0, 100]]), 300 + 1200 + 300 + 800),
+    "so does each segment": (piped(series(150, 400), p_fuel=kinked(200)), 150 + 1400 + 400 + 800),
+    "a branch is out for an hour": (
+        pair(
+            elements={"branch": {"one": TWINS["one"], "two": branch(planned_outage=series(0, 1))}}
+        ),
+        400 + 400 + 200 + 1200,
     ),
     "a range below 0 is a load": (pair((50,), elements=virtual(-20, 0, 60)), 700 - 1200),
     "a range across 0 is both": (pair(elements=virtual(-20, 30, series(60, 4))), -500 + 320),
@@ -243,6 +262,28 @@ def test_a_requirement_of_0_switches_fixed_regulation_on(tmp_path):
     assert solved(convert(written(tmp_path, source)).case).objective == pytest.approx(2400)
 
 
+def test_ratings_and_outages_change_over_time(tmp_path):
+    # Egret fails on such ratings. The link's name is a unit's too, and the periods are times.
+    link = {"from_bus": "b", "to_bus": "a", "rating_long_term": series(5, 6, 7, 8)}
+    elements = {
+        "branch": {"one": branch(rating_long_term=series(10, 20, 30, 40))},
+        "dc_branch": {"cheap": link | {"planned_outage": series(1, 0, 1, 1)}},
+    }
+    keys = [f"2030-01-31 0{hour}:00" for hour in range(4)]
+    result = convert(written(tmp_path, pair((50,) * 4, {"time_keys": keys}, elements)))
+    assert solved(result.case).objective == pytest.approx(200 * 40 - (100 + 6) * 30)
+    assert any("fails on a rating that changes" in note for note in result.notes)
+
+
+def test_an_emergency_rating_changes_over_time(tmp_path):
+    lines = {"one": branch(), "two": branch(rating_emergency=series(30, 45))}
+    outage = {"fire": {"branch_contingency": "one"}}
+    path = written(tmp_path, pair(elements={"branch": lines, "contingency": outage}))
+    assert solved(convert(path).case).objective == pytest.approx(100 * 40 - 75 * 30)
+    with pytest.raises(InputError, match="rating_emergency of two changes"):
+        convert(path, exact_outages=True)
+
+
 def test_exact_outages_pay_for_each_overload(tmp_path):
     # Each MW beyond 30 saves 30 $, and overloads `two` in both outages at 10 $.
     outages = {name: {"branch_contingency": "one"} for name in ("fire", "flood")}
@@ -262,6 +303,7 @@ def test_exact_outages_pay_for_each_overload(tmp_path):
 @pytest.mark.parametrize(
     ("source", "note"),
     [
+        (piped(fuel_supply="other"), "not in service does not limit cheap"),
         (pair(must_run=True), "not must_run, so cheap may stop"),
         (
             pair(startup_cost=[[3.5, 10], [5, 90]], min_down_time=3.5, initial_status=-2.5),
@@ -295,7 +337,12 @@ def test_a_difference_is_noted_with_its_size(tmp_path, source, note):
             "min_charge_rate.*: s",
         ),
         (pair(elements={"storage": {"s": BATTERY | {"ramp_up_input_60min": 5}}}), "ramp .*: s"),
-        (pair(elements={"branch": {"l": branch(planned_outage=series(0, 1))}}), "planned_out.*: l"),
+        (pair(planned_outage=series(0, 1)), "the field 'planned_outage': cheap"),
+        (piped(p_fuel=series(FUEL, FUEL | {"values": [[0, 0], [100, 900]]})), "p_fuel changes"),
+        (piped(startup_fuel=[[0, 5], [3, 9]]), r"depends on the time off: pipe \(cheap\)"),
+        (piped(p_fuel=FUEL | {"values": [[0, 900], [100, 0]]}), "falls with the output"),
+        (piped(p_fuel=kinked(900), fuel_cost=0), "p_fuel is not convex"),
+        (piped(p_fuel=FUEL | {"values": [[x / 4, x * x] for x in range(401)]}), "256 ways: pipe"),
     ],
 )
 def test_what_is_not_modelled_is_refused_by_name(tmp_path, source, part):
@@ -309,6 +356,7 @@ def test_what_is_not_modelled_is_refused_by_name(tmp_path, source, part):
     ("source", "message"),
     [
         (pair(bus="nowhere"), "cheap > bus: 'nowhere' is not a bus"),
+        (piped(p_fuel=None), "cheap > p_fuel: is missing, and a unit with a fuel_supply"),
         (pair(p_max=series(100, 5)), "cheap > p_min: is above p_max in period 2"),
         (pair(ramp_up_60min=-1), "unit 'cheap', ramp_up_60min: "),
         (pair(p_cost=piecewise([10, 100])), "p_cost > values: has one point"),

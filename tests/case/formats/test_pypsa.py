@@ -137,7 +137,7 @@ LINK = {"bus0": "a", "bus1": "b", "p_nom": 10}
 @pytest.mark.parametrize(
     ("kind", "given", "words"),
     [
-        ("Generator", {"bus": "a", "e_sum_max": 5}, "generators with e_sum_max"),
+        ("Generator", {"bus": "a", "e_sum_max": 5, "sign": 0}, "e_sum_max of a generator whose"),
         pytest.param("Generator", {"bus": "a", "maintainable": True}, "maintainable", marks=recent),
         ("StorageUnit", {"bus": "a", "state_of_charge_set": [np.nan, 0, np.nan]}, "charge_set"),
         ("Store", {"bus": "a", "marginal_cost_storage": 1}, "stores with marginal_cost_storage"),
@@ -145,9 +145,10 @@ LINK = {"bus0": "a", "bus1": "b", "p_nom": 10}
         ("Link", LINK | {"committable": True}, "links with committable"),
         ("Link", LINK | {"efficiency": 3}, "links with an efficiency"),
         ("Link", LINK | {"efficiency": 0.9, "p_min_pu": -1}, "kept as lossless)"),
-        ("Link", LINK | {"p_max_pu": [1, 0, 1]}, "in p_max_pu (the first value is kept)"),
+        ("Link", LINK | {"efficiency": [1, 0.9, 1]}, "in efficiency (the first value is kept)"),
         pytest.param("Link", LINK | {"marginal_cost": {0: 0, 1: 5}}, "a piecewise", marks=recent),
-        ("GlobalConstraint", {"sense": "<=", "constant": 5}, "global constraints"),
+        ("GlobalConstraint", {"type": "odd"}, "global constraints with the type 'odd'"),
+        ("GlobalConstraint", {"investment_period": 2030}, "with an investment_period"),
     ],
 )
 def test_what_is_not_modelled_is_named(network, kind, given, words):
@@ -165,6 +166,9 @@ def test_what_is_not_modelled_is_named(network, kind, given, words):
         ("Generator", {"bus": "a", "p_nom": 5, "p_min_pu": 2}, "'x', p_min_pu times p_nom: 10 is"),
         ("Generator", {"bus": "a", "p_nom": 5, "p_set": 6}, "generators, 'x': p_set lies outside"),
         ("Link", LINK | {"p_set": -1}, "links, 'x': p_set lies outside"),
+        ("GlobalConstraint", {"sense": "=<"}, "global constraints, 'x': the sense is '=<'"),
+        ("GlobalConstraint", {"carrier_attribute": "nox"}, "the carriers have no column 'nox'"),
+        ("Generator", {"bus": "a", "e_sum_min": 5, "e_sum_max": 4}, "'e_sum:x', e_sum_min: 5 is"),
         ("Line", {"bus0": "a", "bus1": "b", "x": 1}, "no impedance that lie on a loop: ab"),
         ("Line", {"bus0": "a", "bus1": "b", "type": "string"}, "string do(es) not exist"),
     ],

@@ -115,6 +115,17 @@ def test_hours_without_a_date_begin_with_the_data(folder):
     assert case.load.sum(axis=1)[[0, -1]].tolist() == [104, 148]
 
 
+def test_flex_products_are_for_forecast_errors_on_request(equipped):
+    with pytest.raises(InputError, match="no product whose name begins with Flex"):
+        convert(equipped, date="2020-03-05", flex_for_forecast_errors=True)
+    edit(equipped, "reserves.csv", "Spin_Up_R1", "Flex_Up")
+    for is_asked in (False, True):
+        products = convert(
+            equipped, date="2020-03-05", flex_for_forecast_errors=is_asked
+        ).case.reserve_products
+        assert products.for_forecast_errors.tolist() == [is_asked, False]
+
+
 def test_times_fuels_and_emissions_are_kept(equipped):
     case = convert(equipped, date=pd.Timestamp("2020-03-05")).case
     assert case.timestamps[23] == "2020-03-05 23:00"

@@ -118,8 +118,8 @@ class Maker(FileMaker):
             "Source bus": source,
             "Target bus": target,
             "Susceptance (S)": self.amount(5, 30),
-            **self.maybe(0.7, **{"Normal flow limit (MW)": self.amount(15, 50)}),
-            **self.maybe(0.7, **{"Emergency flow limit (MW)": self.amount(30, 70)}),
+            **self.maybe(0.7, **{"Normal flow limit (MW)": self.varying(15, 50)}),
+            **self.maybe(0.7, **{"Emergency flow limit (MW)": self.varying(30, 70)}),
             **self.maybe(0.6, **{"Flow limit penalty ($/MW)": self.amount(1, 90)}),
         }
 

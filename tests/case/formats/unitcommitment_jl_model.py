@@ -158,6 +158,7 @@ class Model:
                 left[source] -= flow
                 left[target] += flow
                 limit = line.get(f"{'Emergency' if out else 'Normal'} flow limit (MW)", 1e4)
+                limit = self.series(limit)[t]
                 self.program.require(flow <= limit + over[name])
                 self.program.require(-1 * flow <= limit + over[name])
             for balance in left.values():

@@ -42,6 +42,20 @@ def cost_curves(
     return found
 
 
+def fuel_curve(draft: Draft, node: Node, low: Floats, high: Floats, segments: int) -> Floats | None:
+    """[point, (MW, fuel an hour)] over all of the unit's range. None if it changes over time."""
+    found = []
+    for curve in _by_period(node, "p_fuel", draft.periods):
+        if curve.text("fuel_curve_type", "") == "polynomial":
+            points, error = curves.chords(_terms(curve), low.min(), high.max(), segments)
+            if error and np.ptp([low, high], axis=1).any():  # Egret's chords move with the limits
+                return None
+        else:
+            points = curve.pairs("values")
+        found.append(curves.spanning(points, low.min(), high.max()))
+    return found[0] if all(np.array_equal(each, found[0]) for each in found) else None
+
+
 def _by_period(node: Node, key: str, periods: int) -> list[Node]:
     curve = node.child(key, {"cost_curve_type": "polynomial", "values": {}})
     if curve.text("data_type", "") != "time_series":

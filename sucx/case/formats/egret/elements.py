@@ -48,6 +48,7 @@ HARMLESS = {
     "dc_branch": _ANYWHERE | {"rating_emergency", "violation_penalty"},
     "contingency": _ANYWHERE | {"violation_penalty"},
     "storage": _ANYWHERE | {"initial_charge_rate", "initial_discharge_rate"},
+    "fuel_supply": _ANYWHERE | {"fuel"},
     **dict.fromkeys(("bus", "load", "interface", "area", "zone"), _ANYWHERE),
 }
 

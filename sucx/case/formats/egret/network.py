@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from sucx.case.formats.draft import Draft
 from sucx.case.formats.egret.elements import Members
 from sucx.case.formats.egret.outages import price_outages
-from sucx.case.formats.elements import Contingency, Interface, Line, Link
+from sucx.case.formats.elements import Contingency, Interface, Line, Link, Varying
 from sucx.case.formats.node import Node
+from sucx.common.arrays import Bools
 
 
 def add_network(
@@ -17,12 +20,16 @@ def add_network(
     base = system.positive("baseMVA", 100.0)
     for name, node in members["branch"]:
         line = _line(draft, name, node, base)
-        if not _steady(draft, name, node, "planned_outage", 0.0):
+        line.is_out = _planned_outage(draft, node)
+        if not line.is_out.all():
             draft.lines.append(line)
     for name, node in members["dc_branch"]:
-        rating = _steady(draft, name, node, "rating_long_term", None)
-        rating *= not _steady(draft, name, node, "planned_outage", 0.0)
-        draft.links.append(Link(name, node.text("from_bus"), node.text("to_bus"), rating))
+        rating = _rating(draft, name, node, "rating_long_term", None)
+        ends, is_out = (node.text("from_bus"), node.text("to_bus")), _planned_outage(draft, node)
+        if is_out.all():
+            draft.links.append(Link(name, *ends, 0.0))
+        else:
+            draft.links.append(Link(name, *ends, rating, 0 - rating, is_out=is_out))
 
     listed, lines = {name for name, _ in members["branch"]}, {line.name for line in draft.lines}
     for name, node in members["interface"]:
@@ -40,8 +47,22 @@ def add_network(
     price_outages(draft, price, exact_outages)
 
 
-def _steady(draft: Draft, name: str, node: Node, key: str, default: float | None) -> float:
+def _planned_outage(draft: Draft, node: Node) -> Bools:
+    return node.series("planned_outage", draft.periods, 0.0) != 0
+
+
+def _rating(draft: Draft, name: str, node: Node, key: str, default: float | None) -> Varying:
     if default is not None and node.raw(key, default) == default:  # which may be infinite
+        return default
+    values = node.series(key, draft.periods)
+    if not np.ptp(values):
+        return float(values[0])
+    draft.note_of(name, "Egret 0.6.2 fails on a rating that changes over time. Here it holds: {}.")
+    return values
+
+
+def _steady(draft: Draft, name: str, node: Node, key: str, default: float) -> float:
+    if node.raw(key, default) == default:  # which may be infinite
         return default
     return draft.steady(node.series(key, draft.periods, default), key, name)
 
@@ -58,10 +79,10 @@ def _line(draft: Draft, name: str, node: Node, base: float) -> Line:
         from_bus=node.text("from_bus"),
         to_bus=node.text("to_bus"),
         reactance=reactance,
-        capacity=_steady(draft, name, node, "rating_long_term", math.inf),
+        capacity=_rating(draft, name, node, "rating_long_term", math.inf),
         overload_cost=node.limit("violation_penalty"),
         shift_flow=0 - shift * base / reactance,
-        emergency_capacity=_steady(draft, name, node, "rating_emergency", math.inf),
+        emergency_capacity=_rating(draft, name, node, "rating_emergency", math.inf),
     )
 
 

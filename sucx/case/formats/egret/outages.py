@@ -8,6 +8,7 @@ import numpy as np
 
 from sucx.case.formats.draft import Draft
 from sucx.case.formats.elements import Interface, Line
+from sucx.case.formats.messages import counted
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
 
@@ -25,7 +26,7 @@ def price_outages(draft: Draft, price: float, is_exact: bool) -> None:
             "Approximation: Egret checks no outage in a period in which a soft limit is exceeded "
             "({}). sucx does, so its cost can be higher.",
         )
-    rated = [row for row, line in enumerate(draft.lines) if line.emergency_capacity != math.inf]
+    rated = [row for row, line in enumerate(draft.lines) if _is_rated(line)]
     if is_exact:
         _make_interfaces(draft, rated, price)
         return
@@ -44,12 +45,26 @@ def price_outages(draft: Draft, price: float, is_exact: bool) -> None:
         )
 
 
+def _changes(line: Line) -> bool:
+    return isinstance(line.emergency_capacity, np.ndarray) or bool(np.any(line.is_out))
+
+
+def _is_rated(line: Line) -> bool:
+    return bool(np.any(line.emergency_capacity != math.inf))
+
+
 def _make_interfaces(draft: Draft, rated: list[int], price: float) -> None:
     """A flow after an outage is the line's own plus a share of the lost one: a soft interface."""
     if (pairs := len(rated) * len(draft.contingencies)) > MOST_PAIRS:
         raise InputError(
             f"--exact-outages would make {pairs:,} interfaces, one for each outage and rated "
             f"branch, and the limit is {MOST_PAIRS:,}. Leave it out."
+        )
+    changing = [x.name for x in draft.lines if _changes(x)]
+    if changing:
+        raise InputError(
+            "--exact-outages makes interfaces, which are the same in every period, but the "
+            f"planned_outage or rating_emergency of {counted(changing)} changes. Leave it out."
         )
     rows = {line.name: row for row, line in enumerate(draft.lines)}
     outages, draft.contingencies = draft.contingencies, []
@@ -61,7 +76,7 @@ def _make_interfaces(draft: Draft, rated: list[int], price: float) -> None:
         for other in (other for other in rated if other != row):
             line, share = draft.lines[other], moved[other] / (1 - moved[row])
             weights = {line.name: 1.0} | ({outage.line: share} if abs(share) > _NOTHING else {})
-            limit = line.emergency_capacity or 0.0
+            limit = float(line.emergency_capacity or 0.0)
             name = f"{line.name} after {outage.name}"
             draft.interfaces.append(Interface(name, weights, -limit, limit, price))
     draft.notes.append(

@@ -9,6 +9,7 @@ import numpy as np
 from sucx.case.formats.changing_units import add_changing_unit
 from sucx.case.formats.draft import Draft
 from sucx.case.formats.egret.elements import HARMLESS, Members, in_service
+from sucx.case.formats.egret.fuel import add_fuel_supplies
 from sucx.case.formats.egret.generators import add_generators
 from sucx.case.formats.egret.network import add_network
 from sucx.case.formats.egret.services import refuse_services
@@ -65,7 +66,8 @@ def read(root: Node, options: ImportOptions) -> Draft:
     draft.shed_cost = penalty = system.number("load_mismatch_cost", DEFAULT_MISMATCH_COST)
 
     _check_buses(members)
-    add_generators(draft, members["generator"], options.segments or 2)
+    add_generators(draft, members["generator"], segments := options.segments or 2)
+    add_fuel_supplies(draft, members["fuel_supply"], members["generator"], segments)
     add_storage(draft, members["storage"])
     add_network(draft, system, members, options.exact_outages)
     for _, node in members["load"]:

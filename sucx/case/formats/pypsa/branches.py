@@ -24,18 +24,21 @@ _OF_A_COMMITMENT = (
 
 
 def add_links(context: Context, items: Components) -> None:
-    size, fixed = items.capacity("p_nom", context.is_solved), items.constants("p_set")
-    low, high = (times(items.constants(name), size) for name in ("p_min_pu", "p_max_pu"))
+    size, fixed = items.capacity("p_nom", context.is_solved), items.series("p_set")
+    low, high = (times(items.series(name), size) for name in ("p_min_pu", "p_max_pu"))
     items.check_range(low, high)
     items.check_set_points(fixed, low, high)
     low, high = np.fmax(context.finite(low), fixed), np.fmin(context.finite(high), fixed)
-    efficiency, price = items.constants("efficiency"), context.steady_price(items, "marginal_cost")
+    efficiency, price = (
+        items.constants("efficiency"),
+        items.series("marginal_cost") * context.weight,
+    )
     is_kept = (efficiency > 0) & (efficiency <= 1)
     items.cannot_model("an efficiency that is not above 0 and up to 1", ~is_kept)
-    gains = is_kept & (efficiency < 1) & (low < 0)
+    gains = is_kept & (efficiency < 1) & (low < 0).any(axis=0)
     what = "losses and p_min_pu below 0, which gain power backwards (they are kept as lossless)"
     items.cannot_model(what, gains)
-    columns = high, low, np.where(gains, 1.0, efficiency), price
+    columns = high.T, low.T, np.where(gains, 1.0, efficiency), price.T
     rows = zip(items.names, items.buses("bus0"), items.buses("bus1"), *columns, strict=True)
     context.draft.links += [Link(*row) for row in compress(rows, is_kept)]
 
@@ -62,7 +65,7 @@ def add_lines(
         draft.lines.append(line)
         # The angle across it may drive at most `reach` MW, on top of the shifter's flow.
         if not centre:
-            line.capacity = min(line.capacity, reach)
+            line.capacity = np.minimum(line.capacity, reach)
         elif reach < np.inf:
             limits = centre - reach, centre + reach
             draft.interfaces.append(Interface(f"angle:{name}", {name: 1.0}, *limits))
@@ -93,8 +96,10 @@ def _of_sub_networks(carriers: Mapping[str, str], *branches: Components) -> dict
 
 def _add_as_link(context: Context, line: Line, reach: float) -> None:
     """PyPSA drops the voltage law on each loop that has an infinite impedance."""
-    most = float(context.finite(np.array(min(line.capacity, reach))))
-    context.draft.links.append(Link(f"line:{line.name}", line.from_bus, line.to_bus, most))
+    most = context.finite(np.minimum(line.capacity, reach))
+    context.draft.links.append(
+        Link(f"line:{line.name}", line.from_bus, line.to_bus, most, 0 - most)
+    )
     context.draft.note_of(
         line.name,
         "Approximation: the impedance of {} is infinite, as with no circuits. PyPSA lets such a "
@@ -108,7 +113,7 @@ def _lines(
 ) -> Iterator[tuple[Line, float, float]]:
     """With the middle and the half width of the flows that each one's angle limit allows."""
     starts, ends = items.buses("bus0"), items.buses("bus1")
-    capacity = times(items.constants("s_max_pu"), items.capacity("s_nom", context.is_solved))
+    capacity = times(items.series("s_max_pu"), items.capacity("s_nom", context.is_solved))
     is_ac = np.array([carriers[bus] == "AC" for bus in starts], dtype=bool)
     x = items.constants("x_pu_eff")  # an angle limit goes by this even between DC buses
     reactance = np.where(is_ac, x, items.constants("r_pu_eff"))
@@ -119,7 +124,9 @@ def _lines(
     else:
         shift = items.constants("phase_shift")
     for index, name in items:
-        line = Line(name, starts[index], ends[index], _BASE_MVA * reactance[index], capacity[index])
+        line = Line(
+            name, starts[index], ends[index], _BASE_MVA * reactance[index], capacity[:, index]
+        )
         line.shift_flow = 0.0 - shift[index] * _per_degree(reactance[index])
         slope = _per_degree(x[index])
         is_limited = x[index] != 0 and angle[index] < np.inf

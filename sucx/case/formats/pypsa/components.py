@@ -135,6 +135,10 @@ class Components:
         names = set(table.columns.get_level_values(0)).intersection(self.names)
         return {name: table[name][["p_pu", attribute]].dropna().to_numpy(float) for name in names}
 
+    def has_breakpoints(self, attribute: str) -> Bools:
+        table = self._piecewise().get(attribute, pd.DataFrame())
+        return np.isin(self.names, table.columns.get_level_values(0))
+
     def cannot_model(self, what: str, where: Bools) -> None:
         self.draft.cannot_model(f"{self._words} with {what}", *self._named(where))
 
@@ -160,10 +164,9 @@ class Components:
             else:
                 self.cannot_model(attribute, _differ(self.by_scenario(attribute), default))
         self._account_for_strangers(inputs.index)
-        for attribute, table in self._piecewise().items():
+        for attribute in self._piecewise():
             if attribute not in _HARMLESS and f"piecewise {attribute}" not in passed:
-                is_given = np.isin(self.names, table.columns.get_level_values(0))
-                self.cannot_model(f"a piecewise {attribute}", is_given)
+                self.cannot_model(f"a piecewise {attribute}", self.has_breakpoints(attribute))
 
     def _account_for_strangers(self, inputs: pd.Index) -> None:
         """Columns and series that PyPSA does not know."""

@@ -30,7 +30,7 @@ def add_generators(
     items.cannot_model("a sign of 0 and a cost", (sign == 0) & (units.is_needed | (price != 0)))
 
     is_plain = ~units.is_needed & np.isnan(fixed).all(axis=0) & ~low.any(axis=(0, 1))
-    is_farm = is_plain & (high != high[0]).any(axis=(0, 1)) & (price == price[0]).all(axis=0)
+    is_farm = is_plain & (high != high[0]).any(axis=(0, 1))
     low, most = items.certain(low, "p_min_pu"), high
     high = items.certain(high, "p_max_pu", ~is_farm)
     is_off = items.flags("committable") & (fixed == 0)
@@ -54,7 +54,7 @@ def add_generators(
             if units.is_needed[index]:
                 context.draft.cannot_model(f"generators with {what}", name)
             _add_offers(context, plant, fixed[:, index])
-    items.account("piecewise efficiency")  # it bears on the emissions only
+    items.account("piecewise efficiency", "e_sum_min", "e_sum_max")  # see `limits.py`
 
 
 def _add_offers(context: Context, plant: Plant, fixed: Floats) -> None:
@@ -72,7 +72,7 @@ def _add_offers(context: Context, plant: Plant, fixed: Floats) -> None:
 def _add_farm(context: Context, plant: Plant, output: Floats, buses: Container[str]) -> None:
     """A farm has no price, so one that needs it stands behind a link that has."""
     bus = plant.bus
-    if price := float(plant.price[0]):
+    if plant.price.any():
         bus = unused(f"farm:{plant.name}", buses)
-        context.draft.links.append(Link(bus, bus, plant.bus, output.max(), 0.0, price=price))
+        context.draft.links.append(Link(bus, bus, plant.bus, output.max(), 0.0, price=plant.price))
     context.draft.farms.append(Farm(plant.name, bus, output, plant.carrier))

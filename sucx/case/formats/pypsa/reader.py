@@ -14,24 +14,21 @@ import pandas as pd
 from sucx.case.case import REDISPATCH
 from sucx.case.formats.draft import Draft
 from sucx.case.formats.options import ImportOptions
-from sucx.case.formats.pypsa import branches, generators, storage
+from sucx.case.formats.pypsa import branches, generators, limits, storage
 from sucx.case.formats.pypsa.components import Components
 from sucx.case.formats.pypsa.context import Context, ample_size
 from sucx.case.formats.pypsa.files import KINDS, Network, quiet_pypsa
 from sucx.common.arrays import Floats
 from sucx.errors import InputError
 
-_LIMITS_ON_BUILDING = (
-    "transmission_volume_expansion_limit",
-    "transmission_expansion_cost_limit",
-    "tech_capacity_expansion_limit",
-)
 _TERMS = {
     "p_min": "p_min_pu times p_nom",
     "p_max": "p_max_pu times p_nom",
     "minimum": "p_min_pu times p_nom",
     "maximum": "p_max_pu times p_nom",
     "lines.capacity": "s_max_pu times s_nom",
+    "limits.minimum": "e_sum_min",
+    "limits.maximum": "e_sum_max",
     "energy_cost": "marginal_cost",
     "price": "marginal_cost",
     "initial_output": "p_init",
@@ -66,6 +63,7 @@ def read(network: Network, place: str, options: ImportOptions) -> Draft:
         network.calculate_dependent_values()  # applies the standard types
     carriers = _column(network, "buses", "carrier")
     branches.add_lines(context, parts["lines"], parts["transformers"], carriers)
+    limits.add_limits(context, network, parts)  # by now a store has its bus's carrier
 
     draft.has_islands = True
     _note_the_rest(network, draft, options)
@@ -137,9 +135,6 @@ def _add_loads(draft: Draft, loads: Components) -> None:
 
 
 def _note_the_rest(network: Network, draft: Draft, options: ImportOptions) -> None:
-    limits = _column(network, "global_constraints", "type")
-    binding = [name for name, kind in limits.items() if kind not in _LIMITS_ON_BUILDING]
-    draft.cannot_model("global constraints", *binding)
     if "Process" in network.all_components:
         active = _column(network, "processes", "active")
         draft.cannot_model("processes", *filter(active.get, active))

@@ -13,7 +13,7 @@ from sucx.case.formats.elements import Line, Link
 from sucx.case.formats.options import ImportOptions
 from sucx.case.formats.rts_gmlc.files import REAL_TIME, Folder, check_buses, during, horizon
 from sucx.case.formats.rts_gmlc.plants import Plant, read_plants, renewable, thermal_unit
-from sucx.case.formats.rts_gmlc.reserves import add_reserves
+from sucx.case.formats.rts_gmlc.reserves import add_reserves, mark_flex
 from sucx.case.formats.rts_gmlc.storage import STORES, add_stores
 from sucx.case.formats.stand_ins import INITIAL_STATE
 from sucx.errors import InputError
@@ -53,6 +53,8 @@ def read(path: Path, options: ImportOptions) -> Draft:
     _add_plants(draft, folder, plants, times)
     add_stores(draft, folder, plants, times)
     add_reserves(draft, folder, plants, area_of, times)
+    if options.flex_for_forecast_errors:
+        mark_flex(draft, folder)
     _add_network(draft, folder, area_of.keys())
     _add_history(draft, folder, [plant for plant in plants if plant["Unit Type"] == "WIND"])
     present = {plant["GEN UID"] for plant in plants}

@@ -60,6 +60,21 @@ def add_reserves(
         )
 
 
+def mark_flex(draft: Draft, folder: Folder) -> None:
+    """Scenarios stand for the errors that these products guard against."""
+    products = [each for each in draft.reserve_products if each.name.lower().startswith("flex")]
+    if not products:
+        raise InputError(
+            f"{folder.tables / 'reserves.csv'} has no product whose name begins with Flex. "
+            "Leave --flex-for-forecast-errors out."
+        )
+    for product in products:
+        product.for_forecast_errors = True
+        draft.note_of(
+            product.name, "For forecast errors, and so required only without scenarios: {}."
+        )
+
+
 def _listed(cell: str) -> list[str]:
     """From `(a,b)`."""
     return [entry.strip() for entry in cell.strip("()").split(",")]

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from math import inf
 
+import numpy as np
+
 from sucx.case.formats.draft import Draft
-from sucx.case.formats.elements import Contingency, Line
+from sucx.case.formats.elements import Contingency, Line, Varying
 from sucx.case.formats.node import Node
 
 Members = list[tuple[str, Node]]
@@ -26,7 +28,7 @@ def add_network(draft: Draft, lines: Members, contingencies: Members) -> None:
         elif affected:
             draft.contingencies.append(Contingency(name, affected[0]))
     buses = {bus for line in draft.lines for bus in (line.from_bus, line.to_bus)}
-    if len(lines) >= len(buses) and any(line.capacity < inf for line in draft.lines):
+    if len(lines) >= len(buses) and any(np.any(line.capacity < inf) for line in draft.lines):
         draft.notes.append(
             "Flows are exact here. The source drops shift factors below 0.005 and outage factors "
             "below 0.001, so its cost can differ a little, either way, where lines are full."
@@ -34,11 +36,12 @@ def add_network(draft: Draft, lines: Members, contingencies: Members) -> None:
 
 
 def _line(draft: Draft, name: str, node: Node) -> Line:
-    def steady(key: str, default: float) -> float:
-        if not isinstance(node.raw(key, default), list):
-            return node.limit(key, default)
-        return draft.steady(node.series(key, draft.periods), key, name)
+    def varying(key: str, default: float) -> Varying:
+        is_series = isinstance(node.raw(key, default), list)
+        return node.series(key, draft.periods) if is_series else node.limit(key, default)
 
+    key = "Flow limit penalty ($/MW)"
+    penalty = draft.steady(np.atleast_1d(varying(key, 5000.0)), key, name)
     susceptance = node.number("Susceptance (S)")
     if abs(susceptance) < 1e-12:
         node.fail("Susceptance (S)", "is 0, so the line carries nothing. Remove it")
@@ -47,7 +50,7 @@ def _line(draft: Draft, name: str, node: Node) -> Line:
         from_bus=node.text("Source bus"),
         to_bus=node.text("Target bus"),
         reactance=1 / susceptance,
-        capacity=steady("Normal flow limit (MW)", inf),
-        overload_cost=steady("Flow limit penalty ($/MW)", 5000.0) * 60 / draft.period_minutes,
-        emergency_capacity=steady("Emergency flow limit (MW)", inf),
+        capacity=varying("Normal flow limit (MW)", inf),
+        overload_cost=penalty * 60 / draft.period_minutes,
+        emergency_capacity=varying("Emergency flow limit (MW)", inf),
     )

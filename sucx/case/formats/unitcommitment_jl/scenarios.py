@@ -113,9 +113,8 @@ def _add_behind_link(merged: Draft, offer: Offer, low: Floats, high: Floats) -> 
         merged.renewables.append(offer)
         return
     bus = unused(f"plant:{offer.name}", {offer.bus, *buses_of(merged)})
-    price = merged.steady(offer.price, "the price of a profiled unit that is uncertain", offer.name)
     merged.farms.append(Farm(offer.name, bus, high - low))
-    merged.links.append(Link(offer.name, bus, offer.bus, high.max(), 0.0, price=price))
+    merged.links.append(Link(offer.name, bus, offer.bus, high.max(), 0.0, price=offer.price))
     _set_load(merged, bus, 0 - low)
     merged.note_of(
         offer.name,
@@ -131,7 +130,9 @@ def _same(one: Any, other: Any) -> bool:
         return one.keys() == other.keys() and all(_same(one[key], other[key]) for key in one)
     if isinstance(one, list) and isinstance(other, list):
         return len(one) == len(other) and all(map(_same, one, other))
-    if isinstance(one, np.ndarray) or isinstance(other, np.ndarray):
+    if isinstance(one, np.ndarray) != isinstance(other, np.ndarray):  # a constant and a series
+        return bool(np.all(one == other))
+    if isinstance(one, np.ndarray):
         return np.array_equal(one, other)
     return bool(one == other)
 
