@@ -185,6 +185,8 @@ class Draw:
                 given |= dice.some(0.5, efficiency=dice.either(0.3, 0.9))
                 given |= dice.some(0.15, e_sum_max=hours * dice.between(5, 40))
                 given |= dice.some(0.1, e_sum_min=hours * dice.between(-10, 5))
+                if not given.get("active", True):  # PyPSA fails on such a bound
+                    given |= {"e_sum_min": -np.inf, "e_sum_max": np.inf}
             elif kind in ("StorageUnit", "Store"):
                 # What these lose or spill cannot be summed, and is refused.
                 if {"inflow", "standing_loss"} & given.keys():
