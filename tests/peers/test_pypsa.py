@@ -98,6 +98,8 @@ def test_solved_capacities(seed):
         if kind == "generators":  # PyPSA cannot extend one with a cost curve
             curves = network.components[kind].piecewise["marginal_cost"].columns.get_level_values(0)
             chosen = [name for name in chosen if name not in curves]
+        if kind == "transformers":  # a standard type would overwrite the size that is fixed below
+            chosen = [name for name in chosen if not table.loc[name, "type"]]
         table.loc[chosen, f"{size}_max"] = 2 * table.loc[chosen, size]
         table.loc[chosen, [f"{size}_extendable", "capital_cost"]] = True, dice.between(1, 30)
     if optimum(network) is None:

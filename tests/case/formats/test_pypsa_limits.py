@@ -75,8 +75,14 @@ OPTIMA = {
 }
 
 
-@pytest.mark.parametrize(("make", "cost"), OPTIMA.values(), ids=OPTIMA)
-def test_the_optimum(make, cost):
+QUICK = ("a consumer", "by period", "a storage unit", "a link")  # a network takes half a second
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=() if name in QUICK else pytest.mark.slow) for name in OPTIMA]
+)
+def test_the_optimum(name):
+    make, cost = OPTIMA[name]
     assert solved(make()).objective == pytest.approx(cost)
 
 
