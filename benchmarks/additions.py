@@ -20,11 +20,15 @@ from sucx.common.arrays import Floats
 
 CUT = 0.1  # of the emissions without a cap
 LIMITS = ("--json", "--time-limit", "600")
-# RTS-96 gives no emissions. Its units' sizes tell their fuels: oil, coal, and hydro or nuclear.
+# RTS-96 gives no emissions, so its fuels are told in two ways: by a unit's size, and by its price.
 FUELS = dict.fromkeys((12, 20, 100, 197), 0.75) | dict.fromkeys((76, 155, 350), 1.0)
 INTENSITIES: dict[str, Callable[[sucx.Case], Floats]] = {  # t/MWh
-    "by fuel": lambda case: np.array([FUELS.get(size, 0) for size in case.generators.p_max]),
-    "the cheaper the dirtier": lambda case: 1.25 - 0.03 * case.generators.energy_cost,
+    "oil, coal and hydro, by size": lambda case: np.array(
+        [FUELS.get(size, 0) for size in case.generators.p_max]
+    ),
+    "coal, gas and oil, by price": lambda case: np.array([0, 1, 0.4, 0.7])[
+        np.digitize(case.generators.energy_cost, [10, 20, 28])
+    ],
 }
 UNCHANGED = (
     ("rts24-dk", "--gap", "1e-4"),

@@ -70,7 +70,7 @@ class Stated:
             self.cost += constant * ones - constant
 
         self.rules: list[Written] = []
-        joining = [np.zeros(0, dtype=np.int64)]
+        joining = [np.zeros((2, 0), dtype=np.int64)]
         for rule in statement.rules:
             joins = is_a_scenario and statement.spans_periods(rule)
             where = rule.applies & np.logical_not(
@@ -78,10 +78,12 @@ class Stated:
             )
             written = write_rule(program, rule, rule.body.substituted(columns), where, joins)
             self.rules.append(written)
-            joining.append(written.rows[where & joins])
+            joining.append(
+                np.stack(np.broadcast_arrays(written.rows, rule.ends[:, None]))[:, where & joins]
+            )
             if np.isfinite(rule.price).any():
                 self.cost += _by_period(written.cost.sum(), rule.ends)
-        self.joining_rows: Ints = np.concatenate(joining)
+        self.joining_rows, self.joining_ends = np.hstack(joining)  # and their last periods
 
     def written(self, kind: str, name: str) -> Written | None:
         found = (each for each in self.rules if (each.rule.kind, each.rule.name) == (kind, name))

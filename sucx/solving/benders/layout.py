@@ -2,7 +2,8 @@
 
 First come the `Coupling` entries, period by period. Then each block's estimates `θ`, group by
 group. Then the estimate of the CVaR. The tuned path for redispatch then has estimates of the cost
-by period and cluster, and of its excess by period. Last come the estimates of the CVaR's cells,
+by period and cluster, of its excess by period, and of what each cluster carries over each joint of
+the `Budgets`. Last come the estimates of the CVaR's cells,
 each block by block. The master maps these numbers to its solver's columns.
 """
 
@@ -21,6 +22,7 @@ class Layout:
         coupling: Coupling | CommitmentCoupling,
         groups: Groups,
         clusters: int = 0,
+        joints: int = 0,
     ) -> None:
         self.coupling, self._periods = coupling, periods
         entries = periods * self.coupling.width
@@ -31,7 +33,9 @@ class Layout:
         by_period = self.risk + 1 + np.arange(periods * (clusters + 1) * bool(clusters))
         self.period_estimates: Ints = by_period[: periods * clusters].reshape(periods, -1)
         self.excesses: Ints = by_period[periods * clusters :]
-        self.size = self.risk + 1 + len(by_period)  # without the cells, which come as needed
+        first = self.risk + 1 + len(by_period)
+        self.carried: Ints = first + np.arange(clusters * joints).reshape(clusters, joints)
+        self.size = first + self.carried.size  # without the cells, which come as needed
 
     def point(self, values: Floats) -> Floats:
         """The entries [period, entry] among values in this layout."""

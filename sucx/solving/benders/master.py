@@ -43,7 +43,8 @@ class Master:
         excesses = program.columns(problem.layout.excesses.shape)
         if len(problem.layout.excesses):
             program.at_most(by_period.sum() + excesses.sum(), estimates[0].sum())
-        others = estimates, tail, by_period, excesses
+        carried = program.columns((problem.layout.carried.size,), lower=-np.inf)
+        others = estimates, tail, by_period, excesses, carried
         blocks = (self.first_stage.entry_columns, *(each.columns for each in others))
         self._columns = np.concatenate([block.ravel() for block in blocks])  # by `Layout`
         self._cut_ids, self._cut_rows = np.zeros((2, 0), dtype=np.int64)

@@ -5,6 +5,7 @@ from functools import cached_property
 from sucx.case.case import Case
 from sucx.common.arrays import Floats, Ints
 from sucx.model.network.grid import Network
+from sucx.model.recourse.redispatch.budgets import Budgets
 from sucx.model.recourse.redispatch.coupling import CommitmentCoupling
 from sucx.model.recourse.redispatch.matrix import DispatchMatrix
 from sucx.model.recourse.reserves.coupling import Coupling
@@ -28,13 +29,18 @@ class Problem:
         self.case, self.network, self.options = case, network, options
         self.groups = Groups(case, group_labels)
         coupling = CommitmentCoupling(case) if case.is_redispatched else Coupling(case, network)
-        self.layout = Layout(case.periods, coupling, self.groups, period_clusters)
+        joints = len(self.budgets.row_of_joint) if period_clusters else 0
+        self.layout = Layout(case.periods, coupling, self.groups, period_clusters, joints)
         self.risk = Risk.of(case, options.cvar_weight, options.cvar_level)
 
     @cached_property
     def matrix(self) -> DispatchMatrix:
         """Only under redispatch."""
         return DispatchMatrix(self.case, self.network)
+
+    @cached_property
+    def budgets(self) -> Budgets:
+        return Budgets(self.matrix)
 
     @cached_property
     def floor(self) -> Floats:

@@ -51,12 +51,19 @@ class Duals:
         )
         return cls(rows, sparse.csr_array(entries, shape=(len(sizes), len(rows))))
 
-    def less(self, rows: Ints, values: Floats) -> Duals:
-        """With the same values taken from every set."""
-        if not len(rows):
+    def plus(self, rows: Ints, values: Floats) -> Duals:
+        """With values [set, one of `rows`] added, or the same to every set."""
+        if not values.any():
             return self
-        both = Duals.joined([self, Duals.of(rows, values)])
-        return Duals(both.rows, both.values[:-1] - both.values[[-1] * len(self)])
+        more = sparse.csr_array(np.broadcast_to(values, (len(self), len(rows))))
+        both = Duals.joined([self, Duals(rows, more)])
+        return Duals(both.rows, both.values[: len(self)] + both.values[len(self) :])
+
+    def of_rows(self, rows: Ints) -> Floats:
+        """[set, one of `rows`], which are sorted."""
+        found, is_wanted = np.zeros((len(self), len(rows))), np.isin(self.rows, rows)
+        found[:, np.searchsorted(rows, self.rows[is_wanted])] = self.values[:, is_wanted].toarray()
+        return found
 
     def __len__(self) -> int:
         return self.values.shape[0]

@@ -115,15 +115,17 @@ def _summed(weights: Floats, values: Floats, period: Ints) -> Floats:
     return sums
 
 
-def expected_terms(lagrangian: Lagrangian, duals: Duals, cost: Floats, labels: Ints) -> Terms:
-    """By label and period, of each scenario's own multipliers, weighted by probability."""
+def expected_terms(
+    lagrangian: Lagrangian, duals: Duals, cost: Floats, labels: Ints, scenarios: Ints
+) -> Terms:
+    """By label and period, of these scenarios' own multipliers, weighted by probability."""
     case, parts = lagrangian.matrix.case, []
     periods, order = np.arange(case.periods), labels.argsort(kind="stable")
     for own in np.array_split(order, -(-len(order) // _CHUNK)):
         bounds, present = PeriodBounds(lagrangian, duals[own], cost), np.unique(labels[own])
-        weights = case.scenarios.probability[own] * (labels[own] == present[:, None])
+        weights = case.scenarios.probability[scenarios[own]] * (labels[own] == present[:, None])
         slopes = bounds.slopes(np.broadcast_to(weights[..., None], (*weights.shape, len(periods))))
-        constants = (weights @ bounds.own_constants(own)).ravel()
+        constants = (weights @ bounds.own_constants(scenarios[own])).ravel()
         parts.append((slopes, constants, (present[:, None] * len(periods) + periods).ravel()))
     slopes, constants, targets = zip(*parts, strict=True)
     terms = Terms(sparse.csr_array(sparse.vstack(slopes)), np.concatenate(constants))

@@ -51,9 +51,9 @@ class RedispatchSearch(TunedSearch):
             fruitless = 0 if solution.objective > bound + allowed / 100 else fruitless + 1
             if least - solution.objective <= allowed or fruitless > _PATIENCE:
                 break
-            at, bound = solution.values.copy(), solution.objective
-            # A bound that stands still may be right, which only a pass at its own point can tell.
-            if not fruitless:
+            at, gain, bound = solution.values.copy(), solution.objective - bound, solution.objective
+            # A bound that hardly rises may be right, which only a pass at its own point can tell.
+            if gain > allowed / 3:
                 at[: len(best)] += self._tuning.redispatch.pull * (best - at[: len(best)])
             step = self._full_pass(solution, at, allowed / 3)
             if fruitless and not step.new_cuts:

@@ -12,7 +12,7 @@ from scipy import sparse
 from sucx.common.arrays import Floats, Ints
 from sucx.common.stopping import Stop
 from sucx.model.recourse.redispatch.period_bounds import Terms
-from sucx.solving.benders.cuts import PERIOD
+from sucx.solving.benders.cuts import INTERVAL, PERIOD
 from sucx.solving.benders.groups import summing_matrix
 from sucx.solving.benders.layout import Layout
 from sucx.solving.benders.problem import Problem
@@ -99,14 +99,16 @@ class Pass:
             return np.inf
         if not self.inequalities:
             return float(self.values(point).sum())
-        by_period = -np.inf
+        by_period, more = -np.inf, 0.0
         for ready in self.inequalities:
             violations = ready.violations(solution)
             if ready.kind == PERIOD:
                 by_period = violations.sum() + solution[layout.period_estimates].sum()
+            elif ready.kind == INTERVAL:
+                more += violations.clip(min=0).sum()
             elif (violations > 1e-4).any():
                 return np.inf
-        return float(max(by_period, solution[layout.estimates].sum()))
+        return float(max(by_period, solution[layout.estimates].sum() + more))
 
 
 class Subproblems(ABC):

@@ -43,12 +43,14 @@ class IntervalSubproblems(HorizonSubproblems):
         }
         if (estimates := self._estimates) is not None:
             state["water_values"] = estimates.water.values.tolist()
+            state["budget_prices"] = estimates.budget_prices.tolist()
             state["labels"] = None if estimates.labels is None else estimates.labels.tolist()
         return state
 
     def restore(self, state: Mapping[str, object]) -> None:
         if "water_values" in state:
             estimates = self._priced(np.array(state["water_values"], dtype=float))
+            estimates.budget_prices[:] = np.array(state.get("budget_prices", 0), dtype=float)
             if state["labels"] is not None:
                 estimates.labels = np.array(state["labels"], dtype=np.int64)
 
@@ -91,14 +93,17 @@ class IntervalSubproblems(HorizonSubproblems):
         return replace(whole, infeasibilities=infeasibilities, inequalities=cuts)
 
     def estimate(self, point: Floats, sample_size: int, stop: Stop) -> Pass:
-        """Each period alone, for a few made-up scenarios from the calmest to the windiest."""
+        """Each period alone, for a few made-up scenarios from the calmest to the windiest.
+
+        The scenarios that the budgets press hardest are dispatched whole.
+        """
         matrix, given, estimates = self._matrix, self._problem.case.scenarios, self._known(stop)
         point = self._nudge(point)
         ranks = np.unique(np.linspace(0, len(given) - 1, sample_size).round().astype(np.int64))
         made_up = self._order[:, ranks].T, np.arange(len(point))
         wind, load = given.wind[made_up], given.load[made_up]
         rows = np.append(np.flatnonzero(~matrix.joins_periods), self._soft.limit_rows)
-        program = ReducedProgram(matrix, point, rows, estimates.water.cost, self._solver)
+        program = ReducedProgram(matrix, point, rows, estimates.cost, self._solver)
         solved = [program.solve(*came_true, stop) for came_true in zip(wind, load, strict=True)]
         duals = Duals.joined([each.duals for each in solved])
         self._soft.note_limits(duals)
@@ -110,6 +115,8 @@ class IntervalSubproblems(HorizonSubproblems):
             *self._shortages.cuts(point, rows, wind[is_short], load[is_short], stop),
             *self._shortage_cuts(point, self._watched, stop),
         ]
+        if len(lone := estimates.lone):
+            cuts.append(estimates.of_whole_clusters(self._soft.solve(point, stop, lone), lone))
         return replace(self._no_bounds(point), inequalities=cuts)
 
     def _known(self, stop: Stop) -> Estimates:

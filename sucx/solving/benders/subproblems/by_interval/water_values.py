@@ -28,7 +28,7 @@ class WaterValues:
 
     def taken_from(self, duals: Duals) -> Duals:
         """The multipliers that go with `cost`, from those that go with the matrix's own."""
-        return duals.less(self._rows, self.values)
+        return duals.plus(self._rows, -self.values)
 
 
 def of_mean_scenario(matrix: DispatchMatrix, solver: str, stop: Stop) -> Floats:
