@@ -17,9 +17,9 @@ from tests.builders import make_case
 from tests.reference import solve_reference
 
 SEEDS = range(*map(int, os.environ.get("SUCX_TEST_SEEDS", "0:60").split(":")))
-# For a dear test: the first half always runs, and the rest in `tox -e slow`.
-SEEDS_HALF_SLOW = [
-    pytest.param(seed, marks=[pytest.mark.slow] * (2 * place >= len(SEEDS)))
+# For a dear test: the first sixth always runs, and the rest in `tox -e slow`.
+SEEDS_MOSTLY_SLOW = [
+    pytest.param(seed, marks=[pytest.mark.slow] * (6 * place >= len(SEEDS)))
     for place, seed in enumerate(SEEDS)
 ]
 

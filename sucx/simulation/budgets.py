@@ -12,6 +12,7 @@ from sucx.kinds.limits import chosen, is_budget
 from sucx.kinds.rows import Rows
 
 _MARKUP = 1.5  # on a budget's value, for using more than the share
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,15 +47,25 @@ class Pace:
             np.append(self.price, self.price[paced]),
         )
         need, own = (np.append(each, each[paced]) for each in (total - before, after - before))
-        least, most = (own + (left - need) * part for left in (both.minimum, both.maximum))
+        # Where the rough solve pays for breaking a soft budget, its own use is the share.
+        is_overdrawn = np.abs(price) >= (1 - _ROUNDING) * _MARKUP * both.violation_cost
+        least, most = (
+            own + np.where(is_overdrawn, 0, left - need) * part
+            for left in (both.minimum, both.maximum)
+        )
+        is_lifted = ~is_share & is_overdrawn & is_budget(both)
         return both.replaced(
             name=(*limits.name, *(f"share of {limits.name[limit]}" for limit in paced)),
             # A minimum is due only at the end.
             minimum=np.select(
                 [is_share & (price < 0), is_budget(both)], [least, -np.inf], both.minimum
             ),
-            maximum=np.select([is_share & (price > 0), is_share], [most, np.inf], both.maximum),
-            violation_cost=np.where(is_share, np.abs(price), both.violation_cost),
+            maximum=np.select(
+                [is_share & (price > 0), is_share | is_lifted], [most, np.inf], both.maximum
+            ),
+            violation_cost=np.minimum(
+                np.where(is_share, np.abs(price), np.inf), both.violation_cost
+            ),
         )
 
 

@@ -10,7 +10,7 @@ from sucx.errors import InputError
 from sucx.runs.options import Options
 from tests.builders import make_case
 from tests.paths import SMALL
-from tests.random_cases import SEEDS_HALF_SLOW, optimum_or_skip, random_case
+from tests.random_cases import SEEDS_MOSTLY_SLOW, optimum_or_skip, random_case
 from tests.reference import solve_reference
 
 STEP = 0.01  # MW
@@ -64,7 +64,7 @@ def with_more_load(case, day_ahead, real_time):
 @pytest.mark.parametrize(
     ("recourse", "groups"), [("reserves", 2), ("reserves", 50), ("redispatch", 1)]
 )
-@pytest.mark.parametrize("seed", SEEDS_HALF_SLOW)
+@pytest.mark.parametrize("seed", SEEDS_MOSTLY_SLOW)
 def test_prices_are_slopes_of_the_reference_cost(seed, recourse, groups, monkeypatch):
     """At a kink a price may be any slope between the two sides, in every direction at once."""
     monkeypatch.setattr(pricing, "GROUPS", groups)

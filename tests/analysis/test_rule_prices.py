@@ -10,9 +10,8 @@ import sucx
 from sucx.analysis.prices import compute_prices, rule_figures
 from sucx.case.case import RECOURSES
 from tests.kinds.test_own import CO2, EmissionsCap, small, solve
-from tests.random_cases import with_limits
+from tests.random_cases import SEEDS_MOSTLY_SLOW, with_limits
 from tests.reference import solve_reference
-from tests.solving.test_additions import SOME
 
 STEP = 0.01
 
@@ -75,7 +74,7 @@ def test_a_rule_of_the_users_has_the_price_of_the_same_limit(recourse):
 
 
 @pytest.mark.parametrize("recourse", RECOURSES)
-@pytest.mark.parametrize("seed", SOME)
+@pytest.mark.parametrize("seed", SEEDS_MOSTLY_SLOW)
 def test_they_are_slopes_of_the_reference_cost(seed, recourse):
     case = with_limits(seed, recourse)
     best = solve_reference(case) or pytest.skip("This seed's case is infeasible.")

@@ -55,4 +55,4 @@ def test_validate_lists_errors_and_warnings(copy):
 def test_the_starter_case_under_redispatch(in_empty_folder):
     assert invoke("init", "small").exit_code == 0
     found = answer("run", "small", "--recourse", "redispatch", "--gap", 1e-7)
-    assert found["objective"] == pytest.approx(38_340)
+    assert found["objective"] == pytest.approx(38_336.25)  # as the reference finds

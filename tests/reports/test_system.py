@@ -22,7 +22,7 @@ def test_the_page_opens_with_the_system_and_ends_with_the_solver(in_empty_folder
     solved_grid("redispatch").to_html("page.html")
     page = Path("page.html").read_text("utf-8")
     assert re.findall(r'data-chart="(\w+)"', page) == [
-        *("dispatch", "storage", "prices", "commitment", "wind", "costs", "congestion", "links"),
+        *("dispatch", "storage", "links", "prices", "commitment", "wind", "costs", "congestion"),
         "convergence",
     ]
     opening = page[: page.index("<svg")]
@@ -50,7 +50,8 @@ def test_a_quantity_has_one_figure():
     spilled = run_tables._spilled_wind(with_risk(made_up_run(case=case, schedule=schedule)))
     rows = {row[0]: row for row in system.energy_table(case, schedule).rows}
     assert (rows["wind"][3], spilled) == ("28", "28.3")
-    assert rows["battery"][2] == system.storage_table(case, schedule).rows[0][-1] == "80"
+    stores = next(system.kind_tables(case, schedule))
+    assert rows["battery"][2] == stores.rows[0][-1] == "80"
 
 
 def test_the_stack_goes_by_carrier_and_charging_lies_below_zero():
@@ -73,7 +74,8 @@ def test_kindred_carriers_lie_together_in_shades_of_their_own():
 def test_many_stores_are_summed_and_start_from_their_initial_energy():
     case = make_case([1], [{}], storage=[{"initial_energy": 10}] * 8)
     schedule = make_schedule(case, discharge=np.arange(8), energy=10 - np.arange(8))
-    figure = equipment.storage(case, schedule)
+    ((kind, rows),) = case.parts()
+    figure = equipment.of_kind(case, kind.panels(rows, case, schedule), kind.legend(rows, case))
     assert list(figure.axes[1].lines[-1].get_ydata()) == [30, 27]
     assert {"e8", "3 others, summed"} <= set(texts(figure))
 

@@ -16,11 +16,9 @@ from sucx.case import (
 from sucx.case.case import RECOURSES
 from sucx.case.conflicts import unit_conflicts
 from tests.case.writing.test_round_trip import assert_round_trips
-from tests.random_cases import SEEDS, with_limits
+from tests.random_cases import SEEDS, SEEDS_MOSTLY_SLOW, with_limits
 from tests.reference import solve_reference
 from tests.solving.test_properties import check, random_options, random_risk
-
-SOME = [pytest.param(seed, marks=[pytest.mark.slow] * (seed % 4 != 1)) for seed in SEEDS]
 
 
 def check_seed(seed, recourse, solver):
@@ -34,7 +32,7 @@ def check_seed(seed, recourse, solver):
 
 
 @pytest.mark.parametrize("recourse", RECOURSES)
-@pytest.mark.parametrize("seed", SOME)
+@pytest.mark.parametrize("seed", SEEDS_MOSTLY_SLOW)
 def test_random_cases(seed, recourse):
     check_seed(seed, recourse, "highs")
 
@@ -46,7 +44,7 @@ def test_random_cases_on_gurobi(seed, recourse):
     check_seed(seed, recourse, "gurobi")
 
 
-@pytest.mark.parametrize("seed", SOME)
+@pytest.mark.parametrize("seed", SEEDS_MOSTLY_SLOW)
 def test_they_are_saved_and_stored_whole(seed):
     case = with_limits(seed)
     assert content_hash(case_from_bytes(case_to_bytes(case))) == content_hash(case)

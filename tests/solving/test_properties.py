@@ -7,7 +7,7 @@ from sucx.case.case import RECOURSES
 from sucx.runs.options import Options
 from sucx.solving.engine import run
 from tests.paths import ADDITION_OPTIMA, ADDITIONS, SMALL, SMALL_OPTIMA
-from tests.random_cases import SEEDS, SEEDS_HALF_SLOW, Dice, optimum, random_case
+from tests.random_cases import SEEDS, SEEDS_MOSTLY_SLOW, Dice, optimum, random_case
 from tests.reference import solve_reference
 
 SOLVERS = ["highs", pytest.param("gurobi", marks=pytest.mark.gurobi)]
@@ -89,7 +89,7 @@ def check_seed(seed, recourse, risk, solver):
 
 
 @pytest.mark.parametrize("recourse", RECOURSES)
-@pytest.mark.parametrize("seed", SEEDS_HALF_SLOW)
+@pytest.mark.parametrize("seed", SEEDS_MOSTLY_SLOW)
 def test_random_cases(seed, recourse):
     check_seed(seed, recourse, random_risk(seed) if seed % 2 else {}, "highs")
 
@@ -102,7 +102,7 @@ def test_random_cases_on_gurobi(seed, recourse):
 
 
 @pytest.mark.parametrize("recourse", RECOURSES)
-@pytest.mark.parametrize("seed", SEEDS[1::5])
+@pytest.mark.parametrize("seed", SEEDS_MOSTLY_SLOW[1::3])
 def test_fixing_what_subsets_agree_on_claims_no_more_than_it_proves(seed, recourse):
     case, best = random_case(seed, recourse), optimum(seed, recourse)
     subsets = min(2, max(len(case.scenarios), 1))
