@@ -3,7 +3,11 @@
 import numpy as np
 import pytest
 
+import sucx
+from sucx.model.network.grid import Network
+from sucx.runs.options import Options
 from sucx.solving.benders.cuts import INTERVAL, PERIOD, SHORTAGE
+from sucx.solving.benders.problem import Problem
 from sucx.solving.benders.search.tuning import Tuning
 from sucx.solving.benders.subproblems.by_interval.subproblems import IntervalSubproblems
 from sucx.solving.benders.subproblems.by_interval.tuning import IntervalTuning
@@ -96,3 +100,29 @@ def test_the_workers_do_not_change_the_run():
     assert [(line.lower_bound, line.upper_bound) for line in shared.iterations] == [
         (line.lower_bound, line.upper_bound) for line in alone.iterations
     ]
+
+
+def with_a_budget(**bounds):
+    tables = sucx.case_to_tables(ramping(10))
+    cheapest = tables["generators"]["name"][0]
+    terms = [{"limit": "water", "name": cheapest}]
+    return sucx.case_from_tables(**tables, limits=[{"name": "water"} | bounds], limit_terms=terms)
+
+
+@pytest.mark.parametrize("bounds", [{"maximum": 200}, {"maximum": 200, "violation_cost": 30}])
+@pytest.mark.parametrize("clusters", [4, 10])
+def test_the_master_shares_a_budget_among_the_periods(bounds, clusters):
+    case, recorder = with_a_budget(**bounds), Recorder()
+    assert optimum(case) > 1.01 * optimum(ramping(10))
+    assert_optimal(solve(case, listener=recorder, clusters=clusters), optimum(case))
+    layout = Problem(case, Network(case), Options(), np.zeros((1, 10), int), clusters).layout
+    split = [
+        cut
+        for changes in recorder.changes
+        for cut in changes.added_cuts
+        if cut.kind == INTERVAL and np.isin(cut.columns, layout.carried).any()
+    ]
+    assert split
+    if clusters == 4:
+        labels = recorder.checkpoint().state["labels"]
+        assert np.bincount(labels)[:2].tolist() == [1, 1]
