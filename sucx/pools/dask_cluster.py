@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import math
 import time
+from asyncio import CancelledError
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -117,7 +118,7 @@ def plain_errors() -> Iterator[None]:
             "Dask workers kept dying on the same task. The usual cause is a lack of memory: "
             "look at their logs, and give them more."
         ) from error
-    except Exception as error:
+    except (Exception, CancelledError) as error:  # older releases of Dask raise asyncio's
         cause = getattr(error, "reason", None) or f"{type(error).__name__}: {error}"
         raise SolveError(
             f"The Dask cluster failed ({cause}). "

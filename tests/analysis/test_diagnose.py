@@ -116,11 +116,13 @@ def test_a_scenario_that_overloads_a_line():
 
 
 @pytest.mark.parametrize("recourse", RECOURSES)
-def test_every_infeasible_random_case_is_explained(recourse):
-    for seed in SEEDS:
-        if optimum(seed, recourse) is None:
-            text = explain_infeasibility(random_case(seed, recourse), "highs", Stop())
-            assert "In period" in text, seed
+@pytest.mark.parametrize("seeds", [SEEDS[:20], pytest.param(SEEDS[20:], marks=pytest.mark.slow)])
+def test_every_infeasible_random_case_is_explained(recourse, seeds):
+    infeasible = [seed for seed in seeds if optimum(seed, recourse) is None]
+    assert infeasible
+    for seed in infeasible:
+        text = explain_infeasibility(random_case(seed, recourse), "highs", Stop())
+        assert "In period" in text, seed
 
 
 def test_store_conflicts_agree_with_the_reference():

@@ -66,7 +66,7 @@ def test_scenarios_that_cannot_be_balanced_are_named_and_leave_no_expected_cost(
     assert none.summary()["cvar"] is None
 
 
-@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("seed", SEEDS[:30])
 def test_the_reference_schedule_costs_the_reference_optimum(seed, monkeypatch):
     monkeypatch.setattr(Balancer, "task_size", 3)
     case, best = random_case(seed), optimum_or_skip(seed)

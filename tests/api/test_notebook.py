@@ -50,7 +50,7 @@ def test_progress_is_redrawn_in_place_and_figures_are_tables(tmp_path):
     assert "lower bound</th>" in solve and "Proving" not in solve
     assert 2 <= solve.count("<tr>") <= 6
     assert "Expected cost</td>" in evaluate
-    assert prices.count("<tr>") == 3
+    assert [table.count("<tr>") for table in prices.split("<table")[1:]] == [3, 6]  # and revenue
     assert "<progress" in shown["value"][1]
     assert "2 of 2 runs" in sweep
 

@@ -28,7 +28,7 @@ def test_a_workbook_holds_what_the_folder_holds(command, tmp_path):
     files = {path.stem: path for path in (tmp_path / "result").glob("*.csv")}
     assert sheets.keys() == files.keys()
     for name, sheet in sheets.items():
-        table = pd.read_csv(files[name])
+        table = pd.read_csv(files[name], float_precision="round_trip")
         pd.testing.assert_frame_equal(sheet, table, check_dtype=False, rtol=1e-14, atol=0)
 
 

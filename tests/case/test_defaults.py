@@ -10,7 +10,7 @@ import sucx
 from sucx.case import case_from_bytes, case_to_bytes
 from tests.paths import FAULTS
 from tests.reference import solve_reference
-from tests.solving.test_properties import METHODS, check
+from tests.solving.test_properties import EACH_PATH, check
 
 PRICE_SERIES = FAULTS / "price-series"
 UNIT = {"name": "g", "bus": "a", "p_min": 10, "p_max": 100, "energy_cost": 5, "ramp_up": 20}
@@ -39,12 +39,12 @@ def copied(request, tmp_path):
     }[request.param]
 
 
-@pytest.mark.parametrize("method", METHODS[:3], ids=["extensive", "tuned", "plain"])
+@pytest.mark.parametrize("method", EACH_PATH)
 def test_deploy_costs_follow_a_series_of_prices(method):
     check(sucx.load_case(PRICE_SERIES), 53_288.75, **method)
 
 
-@pytest.mark.parametrize("method", METHODS[:3], ids=["extensive", "tuned", "plain"])
+@pytest.mark.parametrize("method", EACH_PATH)
 def test_deploy_costs_that_differ_by_period(method):
     tables = sucx.case_to_tables(sucx.load_case(PRICE_SERIES))
     tables["generator_series"]["energy_cost"] = [120, 20, 90, 20, 120, 45]

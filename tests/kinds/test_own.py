@@ -10,7 +10,7 @@ import sucx
 from sucx.case.case import RECOURSES
 from sucx.solving.verify import violations
 from tests.commands import invoke
-from tests.solving.test_properties import METHODS
+from tests.solving.test_properties import EACH_PATH
 
 CO2 = {"coal": 0.9, "gas": 0.4, "peaker": 0.6}
 
@@ -59,7 +59,7 @@ def solve(case, **options):
     return result
 
 
-@pytest.mark.parametrize("method", METHODS[:3], ids=["extensive", "tuned", "plain"])
+@pytest.mark.parametrize("method", EACH_PATH)
 @pytest.mark.parametrize("recourse", RECOURSES)
 def test_a_cap_as_a_kind_has_the_optimum_of_the_same_limit(recourse, method):
     terms = [{"limit": "cap", "name": name, "weight": co2} for name, co2 in CO2.items()]

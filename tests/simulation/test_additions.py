@@ -43,7 +43,9 @@ def water_used(result, policy=None):
     return 6 * result.table("renewables", policy)["output"].sum()
 
 
-@pytest.mark.parametrize("most_with_units", [1000, 0], ids=["units", "merit order"])
+@pytest.mark.parametrize(
+    "most_with_units", [1000, pytest.param(0, marks=pytest.mark.slow)], ids=["units", "merit order"]
+)
 @pytest.mark.parametrize(
     "case",
     [

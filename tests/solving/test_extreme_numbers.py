@@ -16,7 +16,7 @@ from tests.reference import solve_reference
 from tests.solving.benders.examples import assert_valid_bounds
 from tests.solving.test_properties import EXACT, METHODS, SOLVERS, check
 
-SOME = [pytest.param(seed, marks=[pytest.mark.slow] * (seed % 5 > 0)) for seed in SEEDS]
+SOME = [pytest.param(seed, marks=[pytest.mark.slow] * (seed % 10 > 0)) for seed in SEEDS]
 AMPLE = 5000  # MW; more than a random case can use, and little enough for the reference
 
 

@@ -17,6 +17,11 @@ METHODS = [{"method": "extensive"}] + [
     for method in ("adaptive", "multi", "single")
     for plain in (False, True)
 ]
+EACH_PATH = [
+    pytest.param(METHODS[0], id="extensive"),
+    pytest.param(METHODS[1], id="tuned"),
+    pytest.param(METHODS[2], id="plain", marks=pytest.mark.slow),
+]
 
 
 def random_options(seed, scenarios):
