@@ -17,3 +17,8 @@ def alike(rows: np.ndarray) -> tuple[Ints, Ints]:
 def members(labels: Ints) -> Iterator[tuple[int, Ints]]:
     """Each label that occurs, with its positions."""
     return ((label, np.flatnonzero(labels == label)) for label in np.unique(labels).tolist())
+
+
+def regrouped_order(labels: Ints) -> Ints:
+    """Where each position is found once the `members` are put one after another."""
+    return labels.argsort(kind="stable").argsort()

@@ -223,14 +223,10 @@ class Limits(Declaration):
         """Each limit in each of its spans."""
         statement, found = case.without_own_kinds().statement, []
         for rule in (rule for rule in statement.rules if schedule and rule.kind == self.name):
-            values = statement.values(vars(schedule))
-            level, firsts = rule.body.value(values) + 0.0, np.append(0, rule.ends[:-1] + 1)
-            for item, limit in enumerate(np.flatnonzero(rows.span == rule.name)):
-                spanned = firsts + 1, rule.ends + 1, level[:, item]
-                columns = *spanned, rule.lower[:, item], rule.upper[:, item]
-                found += [
-                    (limit, *each) for each in zip(*(c.tolist() for c in columns), strict=True)
-                ]
+            level = rule.body.value(statement.values(vars(schedule))) + 0.0
+            figures = np.stack([level, rule.lower, rule.upper]).T.tolist()  # [limit, span, i]
+            for limit, own in zip(np.flatnonzero(rows.span == rule.name), figures, strict=True):
+                found += [(limit, *span, *each) for span, each in zip(rule.spans, own, strict=True)]
         found = [(rows.name[limit], *others) for limit, *others in sorted(found)]
         headings = "limit", "start", "end", "sum", "minimum", "maximum"
         return {heading: [row[place] for row in found] for place, heading in enumerate(headings)}
@@ -251,6 +247,10 @@ class Limits(Declaration):
 
 def is_budget(rows: Rows) -> Bools:
     return np.asarray(rows.span == "horizon")
+
+
+def has_term(rows: Rows, quantity: str) -> Bools:
+    return np.isin(np.arange(len(rows)), rows.term_limit[rows.term_quantity == quantity])
 
 
 def chosen(rows: Rows, limits: Ints) -> Rows:

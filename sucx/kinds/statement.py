@@ -9,6 +9,8 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -52,8 +54,13 @@ class Rule:
     def applies(self) -> Bools:
         return np.isfinite(self.lower) | np.isfinite(self.upper)
 
+    @cached_property
+    def spans(self) -> list[tuple[int, int]]:
+        """Each moment's first and last period, counted from 1."""
+        return [(before + 1, last) for before, last in pairwise([0, *(self.ends + 1).tolist()])]
+
     def when(self, moment: int) -> str:
-        first, last = self.ends[moment - 1] + 2 if moment else 1, self.ends[moment] + 1
+        first, last = self.spans[moment]
         return f"period {last}" if first == last else f"periods {first} to {last}"
 
     def missed(self, values: Floats) -> Floats:

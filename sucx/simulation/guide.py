@@ -18,7 +18,7 @@ from sucx.common.arrays import Bools, Floats
 from sucx.common.stopping import Stop
 from sucx.errors import SolveError
 from sucx.kinds import LIMITS
-from sucx.kinds.limits import is_budget
+from sucx.kinds.limits import has_term, is_budget
 from sucx.kinds.rows import Rows
 from sucx.model.dispatch import Dispatch
 from sucx.model.network.grid import Network
@@ -113,7 +113,7 @@ def _pace(case: Case, dispatch: Dispatch, solution: LpSolution, moments: Floats)
 
 def _with_even_starts(pace: Pace, limits: Rows, price: float) -> Pace:
     """A merit order knows no starts, so each day gets an equal share of a budget of them."""
-    is_even = np.isin(np.arange(len(limits)), limits.term_limit[limits.term_quantity == "starts"])
+    is_even = has_term(limits, "starts")
     way = np.where(np.isfinite(np.atleast_2d(limits.maximum)[0]), 1, -1)
     return replace(
         pace, used=pace.used * ~is_even, price=np.where(is_even, way * price, pace.price)
@@ -158,9 +158,7 @@ def _solve(case: Case, stop: Stop) -> tuple[Dispatch, LpSolution] | None:
     program = Program(open_solver("highs"), stop)  # a licence may allow a day, and not a year
     # Every limit is left to the dispatch, where its price is read: by being soft, if need be.
     limits = case.limits
-    has_output = np.isin(
-        np.arange(len(limits)), limits.term_limit[limits.term_quantity == "output"]
-    )
+    has_output = has_term(limits, "output")
     eased = LIMITS.eased(limits, _DEAR * case.shed_cost).violation_cost
     case = replace(
         case,

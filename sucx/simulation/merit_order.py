@@ -12,6 +12,7 @@ from sucx.case.case import Case
 from sucx.case.parts import GeneratorSeries
 from sucx.common.arrays import Floats, Ints
 from sucx.kinds import LIMITS
+from sucx.kinds.limits import has_term
 from sucx.kinds.rows import Rows
 from sucx.simulation.window import without_reserves
 
@@ -76,7 +77,7 @@ def _on_steps(case: Case, owner: Ints, steps: Sequence[str], p_max: Floats) -> R
             terms += [
                 (limit, steps[step], factor) for step in np.flatnonzero(owner == unit).tolist()
             ]
-    is_known = ~np.isin(np.arange(len(limits)), limits.term_limit[limits.term_quantity == "starts"])
+    is_known = ~has_term(limits, "starts")
     return limits.replaced(
         minimum=np.where(is_known, limits.minimum, -np.inf),
         maximum=np.where(is_known, limits.maximum, np.inf),

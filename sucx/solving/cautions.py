@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from sucx.case.case import Case
+from sucx.case.defaults import curve_slopes
 from sucx.case.formats import stand_ins
 from sucx.case.formats.unlimited import may_reach_a_limit, reaching
-from sucx.common.arrays import Floats
 from sucx.common.stopping import Stop, Stopped
 from sucx.model.network.grid import Network
 from sucx.model.recourse.redispatch.coupling import CommitmentCoupling
@@ -101,23 +101,15 @@ def _balancing(case: Case, best: Incumbent) -> Iterator[str]:
         return
     assumed = [shedding] if is_guessed else []
     if (share := stand_ins.RESERVE_PRICE.value_in(case)) is not None:
-        prices = case.generators.reserve_up_cost
-        if ((prices > 0) & np.isclose(prices, share * np.abs(_highest_slopes(case)))).any():
+        units, prices = case.generators, case.generators.reserve_up_cost
+        highest = units.energy_cost + curve_slopes(case.cost_curves, len(units))[1]
+        if ((prices > 0) & np.isclose(prices, share * np.abs(highest))).any():
             assumed.append(f"reserve prices of {share:.0%} of marginal cost")
     if assumed:
         yield (
             f"The import assumed {' and '.join(assumed)}, and the reserve and the balancing "
             "depend on that. Set your own."
         )
-
-
-def _highest_slopes(case: Case) -> Floats:
-    slopes = case.generators.energy_cost.astype(float)
-    for unit, points in case.cost_curves.items():
-        if len(points) > 1:
-            width, rise = points[-1] - points[-2]
-            slopes[unit] += rise / width
-    return slopes
 
 
 def _first_period(case: Case, best: Incumbent) -> Iterator[str]:

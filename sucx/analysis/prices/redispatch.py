@@ -55,9 +55,7 @@ def _priced(dispatcher: Dispatcher, point: Floats, scenarios: Ints, stop: Stop) 
         at_buses = lagrangian.bus_prices(duals)[0]
         # More load can also be shed.
         at_buses = np.where(load > 0, np.minimum(at_buses, case.shed_cost), at_buses)
-        row_duals = np.bincount(duals.rows, duals.values.toarray()[0], matrix.row_count).astype(
-            float
-        )
+        row_duals = duals.of_rows(np.arange(matrix.row_count))[0]
         rules = rule_prices(case, matrix.dispatch.stated.rules, row_duals, schedule)
         cost = sum(dispatch_costs(case, schedule, matrix.network.limits).values())
         found.append((cost, at_buses, rules, revenue(case, schedule, at_buses, rules)))

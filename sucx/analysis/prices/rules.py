@@ -52,19 +52,16 @@ def limit_prices(case: Case, prices: RulePrices) -> list[dict[str, Any]]:
     found: dict[str, list[dict[str, Any]]] = {name: [] for name in limits.name}
     for rule, price in _of(case, prices):
         if rule.kind == "limits":
-            names = [limits.name[limit] for limit in np.flatnonzero(limits.span == rule.name)]
+            names = rule.names
             price = price / (case.period_hours if rule.name == "period" else 1)
         elif rule.kind in own:
-            names = list(rule.items)
+            names = rule.items
         else:
             continue
-        spans = list(
-            zip([1, *(rule.ends[:-1] + 2).tolist()], (rule.ends + 1).tolist(), strict=True)
-        )
         for name, column in zip(names, price.T.tolist(), strict=True):
             found.setdefault(name, []).extend(
                 {"limit": name, "start": start, "end": end, "price": each}
-                for (start, end), each in zip(spans, column, strict=True)
+                for (start, end), each in zip(rule.spans, column, strict=True)
             )
     return [row for rows in found.values() for row in rows]
 

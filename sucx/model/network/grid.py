@@ -11,7 +11,7 @@ from scipy import sparse
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats, Ints
-from sucx.common.kinship import alike, members
+from sucx.common.kinship import alike, members, regrouped_order
 from sucx.common.linear import Linear
 from sucx.model.network.limits import Limits, periods_of
 from sucx.model.network.regime import Selection
@@ -102,4 +102,4 @@ class Network:
         if len(self.topologies) == 1 or not len(which):
             return find(self.topologies[0], slice(None))
         parts = [find(self.topologies[number], own) for number, own in members(which)]
-        return np.concatenate(parts)[which.argsort(kind="stable").argsort()]
+        return np.concatenate(parts)[regrouped_order(which)]

@@ -15,7 +15,7 @@ from scipy import sparse
 
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
-from sucx.common.kinship import alike, members
+from sucx.common.kinship import alike, members, regrouped_order
 from sucx.common.stopping import Stop
 from sucx.model.network.regime import Regime, Selection
 from sucx.model.network.topology import Topology
@@ -123,7 +123,7 @@ class Limits:
             self._regimes[each].select(owner[own], side[own], state[own])
             for each, own in members(regime)
         ]
-        back = regime.argsort(kind="stable").argsort()
+        back = regrouped_order(regime)
         return Selection(
             sparse.csr_array(sparse.vstack([each.weights for each in found], format="csr"))[back],
             np.concatenate([each.bound for each in found])[back],

@@ -1,5 +1,7 @@
 """The lines that are in service at some time: their islands, and how injections spread."""
 
+from functools import cached_property
+
 import numpy as np
 from scipy import sparse
 
@@ -24,7 +26,7 @@ class Topology:
         self.circulation = lines.shift_flow - self.ptdf.flows(self.incidence.T @ lines.shift_flow)
         self.outages = Outages(lines, contingencies, buses, self.ptdf)
 
-    @property
+    @cached_property
     def membership(self) -> np.ndarray:
         """1 where a bus is in an island: [bus, island]."""
         return np.equal.outer(self.island, np.arange(len(self.references))).astype(float)

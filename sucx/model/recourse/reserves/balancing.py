@@ -13,7 +13,7 @@ import numpy as np
 from sucx.backends.batch_simplex import TOLERANCE, BatchSimplex
 from sucx.case.case import Case
 from sucx.common.arrays import Bools, Floats, Ints
-from sucx.common.kinship import alike, members
+from sucx.common.kinship import alike, members, regrouped_order
 from sucx.common.stopping import Stop
 from sucx.model.network.grid import Network
 from sucx.model.network.regime import Selection
@@ -121,7 +121,7 @@ class Balancing:
         if (setting == setting[0]).all():
             return self._solve(day_ahead, situations, stop)
         parts = [self._solve(day_ahead, situations[own], stop) for _, own in members(setting)]
-        return Balanced.joined(parts, setting.argsort(kind="stable").argsort())
+        return Balanced.joined(parts, regrouped_order(setting))
 
     def _solve(self, day_ahead: Floats, situations: Situations, stop: Stop) -> Balanced:
         stop.check()
