@@ -20,10 +20,11 @@ class PublishedSearch(Search):
 
     def run(self, first_guess: Floats | None) -> None:
         tally, first_stage = self.tally, self.master.first_stage
-        gap, previous = self.options.gap / 2, np.zeros(0)
+        gap, previous, on = self.options.gap / 2, np.zeros(0), first_guess
         while not tally.is_settled:
-            start = self.completed(first_guess)
-            settings = MipSettings(gap, start=start, threads=self.cores, seed=self.options.seed)
+            # From the last commitment, the solver's heuristics would take most of the time.
+            start, seed = self.completed(on), self.options.seed
+            settings = MipSettings(gap, start, heuristics=False, restarts=False, seed=seed)
             with tally.timing("master"):
                 first_stage.limit_commitment(self.lower, self.upper)
                 found = self.master.solver.solve_mip(first_stage.integers, settings, self.stop)
