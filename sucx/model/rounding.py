@@ -33,12 +33,19 @@ def round_row(weights: Floats, least: float, x: Floats, slack: float) -> Rounded
 def _deepest(
     weights: Floats, least: float, x: Floats, slack: float, divisors: Floats, flipped: Bools
 ) -> Rounded:
-    sign, divisor = 1 - 2.0 * flipped, divisors[:, None]
-    whole, part = np.divmod(sign * weights, divisor)
-    below, rest = np.divmod(least - weights @ flipped, divisor)
-    rounded = sign * (whole * rest + np.minimum(part, rest))
-    bound = (rest * (below + 1))[:, 0] + rounded @ flipped
+    sign = 1 - 2.0 * flipped
+    rounded, bound, is_sound = rounded_by(sign * weights, least - weights @ flipped, divisors)
+    rounded = sign * rounded
+    bound += rounded @ flipped
     depth = (bound - rounded @ x - slack) / np.sqrt((rounded**2).sum(axis=1) + 1)
-    depth[np.abs(rest[:, 0] / divisors - 0.5) > 0.5 - _LEAST_FRACTION] = -np.inf
+    depth[~is_sound] = -np.inf
     best = depth.argmax()
     return Rounded(rounded[best], bound[best], depth[best])
+
+
+def rounded_by(weights: Floats, least: float, divisors: Floats) -> tuple[Floats, Floats, Bools]:
+    """For each divisor: the rounded weights and right side, and whether they are fit for use."""
+    whole, part = np.divmod(weights, divisors[:, None])
+    below, rest = np.divmod(least, divisors)
+    is_sound = np.abs(rest / divisors - 0.5) <= 0.5 - _LEAST_FRACTION
+    return whole * rest[:, None] + np.minimum(part, rest[:, None]), rest * (below + 1), is_sound

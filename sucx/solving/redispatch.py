@@ -62,11 +62,11 @@ class Lessons:
     """What solves of a family have shown. All workers are told the same."""
 
     focus: Focus
-    limit_rows: Ints  # those that have been broken
+    lazy_rows: Ints  # those that have been broken
     starts: dict[int, Start] = field(default_factory=dict)  # by scenario
 
     def only(self, scenarios: Ints) -> Lessons:
-        return Lessons(self.focus, self.limit_rows, _only(self.starts, scenarios))
+        return Lessons(self.focus, self.lazy_rows, _only(self.starts, scenarios))
 
 
 def is_worth_a_pool(case: Case, passes: int) -> bool:
@@ -126,7 +126,7 @@ class Redispatch:
             focus |= each.focus
             known.starts |= each.starts
         known.focus = focus.over(known.focus) if is_full else focus | known.focus
-        known.limit_rows = np.unique(np.concatenate([each.limit_rows for each in new]))
+        known.lazy_rows = np.unique(np.concatenate([each.lazy_rows for each in new]))
 
 
 class Dispatcher:
@@ -173,7 +173,7 @@ class Dispatcher:
         found = Redispatched(
             costs, Duals.joined(duals), is_excessive, true_costs, mean, program.work
         )
-        return found, Lessons(program.focus, program.limit_rows, starts)
+        return found, Lessons(program.focus, program.lazy_rows, starts)
 
     def dispatches(
         self, point: Floats, scenarios: Ints, stop: Stop
@@ -186,7 +186,7 @@ class Dispatcher:
             yield None if values is None else self._verified(scenario, values), solved.duals
 
     def _program(self, lessons: Lessons) -> ReducedProgram:
-        rows = np.append(np.arange(self.matrix.row_count), lessons.limit_rows)
+        rows = np.append(np.arange(self.matrix.row_count), lessons.lazy_rows)
         program = ReducedProgram(self.matrix, rows, self.matrix.cost, self._solver, lessons.focus)
         program.prepare_for(lessons.starts.values())
         return program

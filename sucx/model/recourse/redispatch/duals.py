@@ -132,13 +132,13 @@ class Lagrangian:
         matrix, network, case = self.matrix, self.matrix.network, self.matrix.case
         prices = np.zeros((len(duals), *case.load.shape))
         balance = matrix.dispatch.balance_rows
-        is_balance, is_limit = np.isin(duals.rows, balance), duals.rows >= matrix.row_count
+        is_balance, is_limit = np.isin(duals.rows, balance), duals.rows >= matrix.first_limit
         by_island = np.zeros((len(duals), balance.size))
         by_island[:, duals.rows[is_balance] - balance.min()] = duals.values[:, is_balance].toarray()
         prices += network.at_buses(
             by_island.reshape(len(duals), *balance.shape), np.arange(case.periods)
         )
-        number, period = np.divmod(duals.rows[is_limit] - matrix.row_count, case.periods)
+        number, period = np.divmod(duals.rows[is_limit] - matrix.first_limit, case.periods)
         factors, values = network.factors(network.limits.select(number)), duals.values[:, is_limit]
         for each in np.unique(period):
             prices[:, each] += values[:, period == each] @ factors[period == each]

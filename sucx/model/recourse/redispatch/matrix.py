@@ -1,8 +1,9 @@
 """A scenario's dispatch as one linear program, of which the commitment is a part held fixed.
 
 Its first columns are *given*: the entries of `CommitmentCoupling`, and what forced outages change
-of them. Many of the others lie between 0 and a *cap*, which is linear in those. The network's
-limits are rows too, numbered after the others and written out only when they are asked for.
+of them. Many of the others lie between 0 and a *cap*, which is linear in those. After its own
+rows come *lazy* ones, which are written out only when they are asked for: the `RoundedReserves`,
+and then the network's limits.
 """
 
 from __future__ import annotations
@@ -17,6 +18,7 @@ from sucx.common.arrays import Bools, Floats, Ints
 from sucx.model.network.limit_rows import by_injections
 from sucx.model.recourse.redispatch.blueprint import Blueprint
 from sucx.model.recourse.redispatch.families import Family
+from sucx.model.recourse.redispatch.rounded_reserves import RoundedReserves
 from sucx.model.recourse.redispatch.scenario import ScenarioDispatch
 from sucx.model.recourse.redispatch.trips import SharedTrips
 from sucx.model.units.commitment import Commitment
@@ -32,6 +34,18 @@ class Rows:
     upper: Floats
     period: Ints  # the last whose dispatch it speaks of
     first_period: Ints
+
+    def followed_by(
+        self, matrix: sparse.csr_array, lower: Floats | float, upper: Floats | float, period: Ints
+    ) -> Rows:
+        """Each of those lies within one period."""
+        return Rows(
+            sparse.csr_array(sparse.vstack([self.matrix, matrix])),
+            np.append(self.lower, np.broadcast_to(lower, len(period))),
+            np.append(self.upper, np.broadcast_to(upper, len(period))),
+            np.append(self.period, period),
+            np.append(self.first_period, period),
+        )
 
 
 class DispatchMatrix:
@@ -65,6 +79,8 @@ class DispatchMatrix:
             period[self.dispatch.balance_rows] = np.arange(case.periods)[:, None]
         self._rows = Rows(matrix, lower, upper, last, np.minimum(first, last))
         self.row_count = len(lower)
+        self.rounded = RoundedReserves(blueprint, self.dispatch)
+        self.first_limit = self.row_count + len(self.rounded)
         self.joins_periods: Bools = first < last  # [row]
         self.priced_rows = self.dispatch.stated.joining_rows  # equations, each with a water value
 
@@ -92,29 +108,30 @@ class DispatchMatrix:
 
     def rows(self, numbers: Ints) -> Rows:
         """The numbers are sorted."""
-        own, keys = np.split(numbers, [np.searchsorted(numbers, self.row_count)])
+        own, rounded, keys = np.split(
+            numbers, np.searchsorted(numbers, [self.row_count, self.first_limit])
+        )
         rows = Rows(*(part[own] for part in vars(self._rows).values()))
+        if len(rounded := rounded - self.row_count):
+            body, least, period = self.rounded.body, self.rounded.least, self.rounded.period
+            rows = rows.followed_by(body[rounded], least[rounded], np.inf, period[rounded])
         if not len(keys):
             return rows
-        number, period = np.divmod(keys - self.row_count, self.case.periods)
+        number, period = np.divmod(keys - self.first_limit, self.case.periods)
         limits = self.network.limits.select(number)
         loading = by_injections(self.dispatch.injections, self.network)(period, limits)
         body = loading - self.dispatch.overload[period, limits.owner]
-        return Rows(
-            sparse.csr_array(sparse.vstack([rows.matrix, body.widened(self.width)])),
-            np.append(rows.lower, np.full(len(keys), -np.inf)),
-            np.append(rows.upper, limits.bound - body.constant),
-            np.append(rows.period, period),
-            np.append(rows.first_period, period),
-        )
+        most = limits.bound - body.constant
+        return rows.followed_by(body.widened(self.width), -np.inf, most, period)
 
-    def broken_limits(self, values: Floats) -> Ints:
-        """The rows of the limits that a solution breaks."""
+    def broken_rows(self, values: Floats) -> Ints:
+        """Lazy rows that a solution breaks. There are none only if it breaks no limit."""
+        rounded = self.row_count + self.rounded.broken(values)
         if not self.network.limits.is_limited.any():
-            return np.zeros(0, dtype=np.int64)
+            return rounded
         flows = self.network.flows(self.dispatch.injections.value(values))
         period, number = self.network.limits.broken(flows, self.dispatch.overload.value(values))
-        return self.row_count + number * self.case.periods + period
+        return np.append(rounded, self.first_limit + number * self.case.periods + period)
 
     def column_bounds(self, point: Floats, scenario: int | Ints) -> tuple[Floats, Floats]:
         """At a point [period, entry], in a scenario or in one for each period.

@@ -84,7 +84,7 @@ class ReducedProgram:
             if not is_feasible:
                 return Solved(None, Duals.of(self._numbers, prices))
             values[self._columns] += np.clip(solution.values, 0, self._spans)
-            broken = self._matrix.broken_limits(values)
+            broken = self._matrix.broken_rows(values)
             if len(broken) and len(broken := broken[~np.isin(broken, self._numbers)]):
                 self._know(np.sort(broken))
                 continue
@@ -128,8 +128,8 @@ class ReducedProgram:
         return values
 
     @property
-    def limit_rows(self) -> Ints:
-        """The network's limits that it was given or has had to find."""
+    def lazy_rows(self) -> Ints:
+        """Those that it was given or has had to find."""
         return self._numbers[self._numbers >= self._matrix.row_count]
 
     def _note(self, risen: Floats, span: Floats, is_even: Bools, prices: Floats) -> None:

@@ -59,6 +59,7 @@ class ScenarioDispatch(Dispatch):
             units, running = units.tripping(is_tripped), commitment.in_service(is_tripped)
         else:
             units, (running, tripped) = trips.units, trips.in_service(program, commitment)
+        self.running = running.on  # [period, unit]: on, and not in a forced outage
         operation = add_segmented_operation(program, case, units, running)
         add_tight_limits(program, units, running, operation, tripped)
         super().__init__(program, case, network, commitment, operation)

@@ -42,12 +42,12 @@ class FamilyCuts:
         matrix, count = self._matrix, int(np.ceil(sample_size * self._share))
         ranks = np.unique(np.linspace(0, self._order.shape[1] - 1, count).round().astype(np.int64))
         made_up = self._order[:, ranks].T  # [made-up scenario, period]
-        rows = np.append(np.flatnonzero(~matrix.joins_periods), self._lessons.limit_rows)
+        rows = np.append(np.flatnonzero(~matrix.joins_periods), self._lessons.lazy_rows)
         program = ReducedProgram(matrix, rows, cost, self._solver, self.focus)
         solved = [program.solve(*matrix.column_bounds(point, each), stop) for each in made_up]
         self.focus = program.focus.over(self.focus)
         self.last_work = program.work
-        self._lessons.limit_rows = np.sort(program.limit_rows)
+        self._lessons.lazy_rows = np.sort(program.lazy_rows)
 
         is_short = np.array([s.values is None or matrix.is_excessive(s.values) for s in solved])
         is_short[1:-1] &= ~(is_short[:-2] | is_short[2:])
@@ -58,5 +58,5 @@ class FamilyCuts:
         """Of those among these scenarios that are its own."""
         members, lessons = self._matrix.family.members, self._lessons
         if len(own := np.searchsorted(members, scenarios[np.isin(scenarios, members)])):
-            rows = np.append(np.arange(self._matrix.row_count), lessons.limit_rows)
+            rows = np.append(np.arange(self._matrix.row_count), lessons.lazy_rows)
             yield from self.shortages.cuts(point, rows, own, lessons.focus | self.focus, stop)

@@ -13,7 +13,7 @@ class Joints:
 
     def __init__(self, matrix: DispatchMatrix, duals: Duals) -> None:
         self._duals, self._periods = duals, matrix.case.periods
-        rows = matrix.rows(duals.rows[duals.rows < matrix.row_count])  # a limit joins no periods
+        rows = matrix.rows(duals.rows[duals.rows < matrix.row_count])  # no lazy row joins any
         limits = (0, len(duals.rows) - len(rows.period))
         self._first, self._last = np.pad(rows.first_period, limits), np.pad(rows.period, limits)
         span = np.where(np.isfinite(matrix.upper), matrix.upper - matrix.lower, 0)

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from sucx.common.arrays import Floats, Ints
 from sucx.common.stopping import Stop
-from sucx.model.recourse.redispatch.duals import Duals, Lagrangian
+from sucx.model.recourse.redispatch.duals import FAR, Duals, Lagrangian
 from sucx.model.recourse.redispatch.focus import Focus
 from sucx.model.recourse.redispatch.period_bounds import PeriodBounds, Terms, adder
 from sucx.model.recourse.redispatch.reduced import ReducedProgram
@@ -59,6 +59,17 @@ class Shortages:
         none_on = np.zeros(self._matrix.entries).reshape(self._matrix.case.periods, -1)
         duals = Duals.of(rows, np.ones(len(rows)))
         return [self._cuts(SHORTAGE, self._costs[SHORTAGE], duals, none_on, set())]
+
+    def of_reserves(self, point: Floats) -> Inequalities:
+        """The hard `RoundedReserves` that the point breaks whatever the quick units do."""
+        true, layout = self._matrix.true, self._problem.layout
+        values = np.append(point, true.upper[true.entries :].clip(max=FAR))
+        rows = true.rounded.broken(values)
+        body = true.rounded.body[rows]
+        missing = true.rounded.least[rows] - body[:, true.entries :] @ values[true.entries :]
+        terms = Terms(-body[:, : true.entries], missing)
+        none = sparse.csr_array((len(rows), 0))
+        return Inequalities.of(FEASIBILITY, layout, terms, none, layout.excesses)
 
     def _cuts(
         self, kind: str, cost: Floats, duals: Duals, point: Floats, seen: set[bytes]

@@ -99,6 +99,9 @@ class IntervalSubproblems(HorizonSubproblems):
 
         The scenarios that the budgets press hardest are dispatched whole.
         """
+        broken = [family.shortages.of_reserves(point) for family in self._families]
+        if any(len(each.lower) for each in broken):
+            return replace(self._no_bounds(point), inequalities=broken)
         estimates, point = self._known(stop), self._nudge(point)
         found = [
             family.made_up(point, sample_size, cost, stop)
