@@ -84,6 +84,18 @@ class Master:
         self.first_stage.limit_commitment()
         self.solver.sift(np.arange(self.first_stage.own_rows), stop, guess)
 
+    def favour_free_units(self, loss: float) -> None:
+        """A unit that costs nothing to commit is on by any share that its output allows.
+
+        A branch on such a tie gains nothing. So it earns a trifle for being on, which can only
+        lower the bounds, and by at most `loss` in all.
+        """
+        stage, program = self.first_stage, self._program
+        on, starts = stage.on_columns, stage.commitment.starts.columns
+        is_free = (program.cost[on] == 0) & (program.cost[starts] == 0)
+        if len(free := on[is_free & (program.lower[on] < program.upper[on])]):
+            self._solver.set_costs(free, np.full(len(free), -loss / len(free)))
+
     def solve(self, stop: Stop, slack: float = 0) -> LpSolution | None:
         """The linear master, or None if it is infeasible. The solution overloads no line.
 

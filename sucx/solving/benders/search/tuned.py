@@ -23,6 +23,7 @@ _POOR = 0.02  # the gap of a schedule that is worth replacing by another rough o
 _FINEST_RELAXATION = 2e-5  # closer than this, the tree gains nothing
 _EXACTING_GAP = 1e-5  # whoever asks for this wants the last commitment's dispatch to the cent
 _SAMPLE_IN_A_DIVE = 16
+_TRIFLE = 0.005  # of the gap
 
 
 class TunedSearch(Search):
@@ -64,6 +65,7 @@ class TunedSearch(Search):
         relaxed = converge(self, limits, rough, recourse.for_root(self)[:1])
         if relaxed is None or self.tally.is_settled:
             return None
+        self.master.favour_free_units(_TRIFLE * self._gap * abs(relaxed.objective))
         start = self.master.solver.start()
         if first_guess is not None:
             with self.loop.efforts.of("first guess"):
