@@ -40,13 +40,14 @@ class Tree:
         self._loop, self._tally, self._master = search.loop, search.tally, search.master
         self._stage, self._queue = search.master.first_stage, Queue()
         self._queue.push(Node(self._tally.bound, root.objective, (), search.master.solver.start()))
-        self._turns = Turns(search, [each(search, recourse, polish) for each in (Near, Whole)])
+        self._whole = Whole(search, recourse, polish)
+        self._turns = Turns(search, [Near(search, recourse, polish), self._whole])
         self._cutting = Pace(share=1, least_share=1 / 16)
         self._polishing = Pace(share=4, least_share=1)
         self._turns.consider(root)
 
     def grow(self, until: Callable[[float], bool]) -> None:
-        """`until` is asked with the work so far."""
+        """`until` is asked with the work so far, once the solver's own tree has had a turn."""
         with closing(self._turns), ThreadPoolExecutor(min(self._search.cores, LANES)) as threads:
             self._turns.take(0)
             if not self._tally.is_settled:
@@ -58,7 +59,9 @@ class Tree:
         self._counts = Counts(self._stage, unit_sets(self._loop.problem, self._stage.units))
         self._lanes = lanes = Lanes(self._search, self._counts, threads)
         self._rule = ReliabilityBranching(self._counts, tally)
-        while len(queue) and not tally.is_settled and not until(lanes.work):
+        while len(queue) and not tally.is_settled:
+            if self._whole.has_tried and until(lanes.work):
+                return
             tally.announce(f"Branching, after {lanes.solves:,} nodes")
             with self._loop.efforts.of("tree"):
                 nodes = enumerate(queue.pop(LANES * (2 if len(queue) > _MANY_OPEN else 1)))

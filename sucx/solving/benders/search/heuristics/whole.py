@@ -22,10 +22,12 @@ class Whole:
         self._search, self._polish, self._sample = search, polish, recourse.sample
         # A root node takes about four pivots for each row.
         self.pace = Pace(share=0.25, first=max(_LEAST_WAIT, 16 * search.master.row_count**2))
+        self.has_tried = False
 
     def run(self, solution: LpSolution) -> Generator[float, None, float]:
         tally, before = self._search.tally, self._search.tally.bound
         root = yield from self._solve(node_limit=1)
+        self.has_tried = True
         if root.bound <= before or tally.is_settled:
             return root.work
         rest = yield from self._solve(node_limit=None)
