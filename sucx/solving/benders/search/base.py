@@ -28,6 +28,7 @@ class Search(ABC):
             self.master = Master(loop.problem, loop.book, form, threads.map)
         shape = self.master.first_stage.on_columns.shape
         self.lower, self.upper = np.zeros(shape), np.ones(shape)  # on the commitment
+        self.needs_every_scenario = False  # a part has found that the tree cannot prove the gap
 
     @abstractmethod
     def run(self, first_guess: Floats | None) -> None:

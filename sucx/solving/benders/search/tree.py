@@ -14,7 +14,7 @@ import numpy as np
 
 from sucx.backends.base import LpSolution
 from sucx.common.arrays import Floats
-from sucx.solving.benders.search.base import Search
+from sucx.solving.benders.search.base import NeedsEveryScenario, Search
 from sucx.solving.benders.search.branching.reliability import ReliabilityBranching
 from sucx.solving.benders.search.counts import Counts, unit_sets
 from sucx.solving.benders.search.fractions import WHOLE, undecided
@@ -52,6 +52,12 @@ class Tree:
             self._turns.take(0)
             if not self._tally.is_settled:
                 self._branch(until, threads)
+        if self._search.needs_every_scenario and not self._tally.is_settled:
+            # The master is far smaller, so it gives its bound and its best commitment first.
+            with self._loop.efforts.of(self._whole.name):
+                self._whole.finish()
+            if not self._tally.is_settled:
+                raise NeedsEveryScenario
 
     def _branch(self, until: Callable[[float], bool], threads: Executor) -> None:
         """The first lane plunges from child to child. The others take the lowest open nodes."""
@@ -60,7 +66,7 @@ class Tree:
         self._lanes = lanes = Lanes(self._search, self._counts, threads)
         self._rule = ReliabilityBranching(self._counts, tally)
         while len(queue) and not tally.is_settled:
-            if self._whole.has_tried and until(lanes.work):
+            if self._search.needs_every_scenario or self._whole.has_tried and until(lanes.work):
                 return
             tally.announce(f"Branching, after {lanes.solves:,} nodes")
             with self._loop.efforts.of("tree"):

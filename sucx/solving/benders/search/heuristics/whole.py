@@ -1,5 +1,6 @@
 """The solver gets the whole master, in case its cutting planes do better than the tree."""
 
+from collections import deque
 from collections.abc import Generator
 
 from sucx.backends.base import LpSolution, MipSettings
@@ -32,6 +33,10 @@ class Whole:
             return root.work
         rest = yield from self._solve(node_limit=None)
         return root.work + rest.work
+
+    def finish(self) -> None:
+        """At once, and to the end."""
+        deque(self._solve(node_limit=None))
 
     def _solve(self, node_limit: int | None) -> Generator[float, None, News]:
         search, tally, loop = self._search, self._search.tally, self._search.loop

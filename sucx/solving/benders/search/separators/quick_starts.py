@@ -5,7 +5,7 @@ import math
 from sucx.backends.base import LpSolution
 from sucx.runs.records import ABSOLUTE_GAP
 from sucx.solving.benders.loop import Step
-from sucx.solving.benders.search.base import NeedsEveryScenario, Search
+from sucx.solving.benders.search.base import Search
 from sucx.solving.benders.search.separators.base import Aim
 from sucx.solving.benders.subproblems.base import Wholeness
 
@@ -41,8 +41,8 @@ class WholeQuickStarts:
         is_last_resort = is_in_the_way and not aim.precision
         is_due = is_last_resort or self._in_the_way > _PATIENCE
         if is_due and self._may_give_up and not tally.is_restricted:
-            raise NeedsEveryScenario  # cuts could prove it only one commitment at a time
-        if is_last_resort:
+            self._search.needs_every_scenario = True  # cuts would prove one commitment at a time
+        elif is_last_resort:
             return self._step(solution, aim, Wholeness(close, gap / 2)).can_improve
 
         likely = solution.objective + (self._least_added or 0)
