@@ -1,6 +1,7 @@
 """The default search: a relaxation, an early schedule, and then the tree."""
 
 import math
+from collections import deque
 from concurrent.futures import Executor
 
 import numpy as np
@@ -11,6 +12,7 @@ from sucx.solving.benders.loop import Loop
 from sucx.solving.benders.search.base import Search
 from sucx.solving.benders.search.convergence import converge
 from sucx.solving.benders.search.heuristics.dive import dive
+from sucx.solving.benders.search.heuristics.near import Near
 from sucx.solving.benders.search.heuristics.rounding import rough_commitments
 from sucx.solving.benders.search.holding import Holding
 from sucx.solving.benders.search.recourse import Recourse
@@ -54,6 +56,9 @@ class TunedSearch(Search):
         self.loop.may_forget &= not is_known
         self._dispatch(on, Aim("fixed", 0 if insists else self._gap / 10))
 
+    def _dispatch_roughly(self, on: Floats, insists: bool = False) -> None:
+        self._dispatch(on, Aim("rough", _ROUGH))
+
     def _dispatch(self, on: Floats, aim: Aim) -> None:
         converge(self, (on, on), aim, self._recourse.for_schedules(self))
 
@@ -74,6 +79,9 @@ class TunedSearch(Search):
             self._round(relaxed)
         if recourse.dives and self.tally.incumbent and self._is_poor(relaxed):
             self._dive()
+        if self.tally.incumbent is None:  # as where too many units on leave no dispatch
+            with self.loop.efforts.of(Near.name):
+                deque(Near(self, recourse, self._dispatch_roughly).run(relaxed))
         if self.tally.is_settled:
             return None
         self.master.solver.return_to(start)
@@ -94,7 +102,7 @@ class TunedSearch(Search):
         stage, before = self.master.first_stage, self.tally.incumbent
         with self.loop.efforts.of("rounding"):
             for on in rough_commitments(relaxed.values[stage.on_columns], stage.units):
-                self._dispatch(np.clip(on, self.lower, self.upper), Aim("rough", _ROUGH))
+                self._dispatch_roughly(np.clip(on, self.lower, self.upper))
                 if self.tally.incumbent is not before:
                     return
 

@@ -45,7 +45,7 @@ class Near:
             work += self._last_work
             has_learnt = self._recourse.has_cheap_passes or search.master.row_revision != revision
             was_misled = tally.upper_bound > news.objective + _MISLED * gap * size
-            if tally.is_settled or not (has_learnt and was_misled):
+            if tally.is_settled or not (was_misled and (has_learnt or tally.incumbent is None)):
                 break
         return work
 
