@@ -14,6 +14,7 @@ import numpy as np
 
 from sucx.backends.base import LpSolution
 from sucx.common.arrays import Floats
+from sucx.common.memory import trim_heap
 from sucx.solving.benders.search.base import NeedsEveryScenario, Search
 from sucx.solving.benders.search.branching.reliability import ReliabilityBranching
 from sucx.solving.benders.search.counts import Counts, unit_sets
@@ -70,6 +71,7 @@ class Tree:
                 return
             tally.announce(f"Branching, after {lanes.solves:,} nodes")
             with self._loop.efforts.of("tree"):
+                trim_heap()
                 nodes = enumerate(queue.pop(LANES * (2 if len(queue) > _MANY_OPEN else 1)))
                 expansions = [self._expand(node, plunges=lane == 0) for lane, node in nodes]
                 for wanted in itertools.zip_longest(*expansions, fillvalue=()):
