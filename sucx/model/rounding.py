@@ -34,7 +34,9 @@ def _deepest(
     weights: Floats, least: float, x: Floats, slack: float, divisors: Floats, flipped: Bools
 ) -> Rounded:
     sign = 1 - 2.0 * flipped
-    rounded, bound, is_sound = rounded_by(sign * weights, least - weights @ flipped, divisors)
+    rounded, bound, is_sound = rounded_by(
+        sign * weights, float(least - weights @ flipped), divisors
+    )
     rounded = sign * rounded
     bound += rounded @ flipped
     depth = (bound - rounded @ x - slack) / np.sqrt((rounded**2).sum(axis=1) + 1)

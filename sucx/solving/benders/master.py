@@ -42,15 +42,15 @@ class Master:
         if risk.weight:
             program.at_most(Linear.of_columns(estimates.columns.reshape(1, -1)).sum(), tail)
 
-        by_period = program.columns((problem.layout.period_estimates.size,), lower=-np.inf)
+        by_period = program.columns(problem.layout.period_estimates.shape, lower=-np.inf)
+        by_cluster = by_period.transposed().sum()
         excesses = program.columns(problem.layout.excesses.shape)
         if len(problem.layout.excesses):
-            program.at_most(by_period.sum() + excesses.sum(), estimates[0].sum())
+            program.at_most(by_cluster.sum() + excesses.sum(), estimates[0].sum())
         carried = program.columns((problem.layout.carried.size,), lower=-np.inf)
         others = estimates, tail, by_period, excesses, carried
         blocks = (self.first_stage.entry_columns, *(each.columns for each in others))
         self._columns = np.concatenate([block.ravel() for block in blocks])  # by `Layout`
-        by_cluster = by_period[problem.layout.period_estimates.T - problem.layout.risk - 1].sum()
         self.held = HeldScenarios(problem, self.first_stage, estimates[0].sum(), by_cluster)
         self._cut_ids, self._cut_keys = np.zeros((2, 0), dtype=np.int64)  # and their rows' keys
         self.is_sketched = False  # then no solution is a schedule, and none gives a bound

@@ -1,7 +1,7 @@
 """Rows that say that whole units must hold the reserve, where the relaxation uses part of one.
 
 With each share at its most, a requirement is a knapsack row on the units that run. It is rounded
-once for each size of share. The rows hold for every whole commitment, in every scenario of a family.
+once for each size of share. The rows hold for all whole commitments and scenarios of a family.
 """
 
 import numpy as np
@@ -16,14 +16,14 @@ from sucx.model.stated import Written
 
 _SIZES = 12  # by which one requirement is rounded
 _BROKEN = 1e-3  # of a row's right side
+_NONE = Linear.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64)
 
 
 class RoundedReserves:
     """`body >= least`, which are [row]. They are too many to be written before they are broken."""
 
     def __init__(self, program: Program, dispatch: ScenarioDispatch) -> None:
-        self._program, self._dispatch = program, dispatch
-        parts = [self._of_rule(written) for written in dispatch.stated.rules]
+        parts = [_of_rule(program, dispatch, written) for written in dispatch.stated.rules]
         bodies, least, periods, sources = zip(*filter(None, parts), _NONE, strict=True)
         self.body = Linear.chained(bodies).widened(len(program.cost))
         self.least: Floats = np.concatenate(least)
@@ -38,40 +38,42 @@ class RoundedReserves:
         """Of each requirement, the row that cuts deepest."""
         missing = self.least - self.body @ values
         rows = np.flatnonzero(missing > _BROKEN * self.least)
-        rows = rows[np.argsort(-missing[rows] * self._size[rows] ** -1.0, kind="stable")]
+        rows = rows[np.argsort(-missing[rows] / self._size[rows], kind="stable")]
         return np.sort(rows[np.unique(self._source[rows], return_index=True)[1]])
 
-    def _of_rule(self, written: Written) -> tuple[Linear, Floats, Ints, Ints] | None:
-        dispatch, rule = self._dispatch, written.rule
-        if len(rule.ends) != dispatch.case.periods or dispatch.case.statement.spans_periods(rule):
-            return None
-        weights, need = self._knapsacks(rule.body.substituted(dispatch.stated.columns))
-        need = (need + rule.lower).ravel()
-        sources = np.flatnonzero((need > 1e-3) & (weights.sum(axis=1) > 0))
-        found = [_roundings(weights[[each]].toarray()[0], need[each]) for each in sources]
-        if not found:
-            return None
-        rounded, least = (np.concatenate(each) for each in zip(*found, strict=True))
-        source = np.repeat(sources, [len(each) for _, each in found])
-        period, item = np.unravel_index(source, rule.lower.shape)
-        body = dispatch.running.weighted(period, rounded) + written.below[period, item]
-        return body, least, period, written.rows[period, item]
 
-    def _knapsacks(self, body: Linear) -> tuple[sparse.csr_array, Floats]:
-        """Weights [element, unit] and constants, with `body <= weights · running - constants`."""
-        dispatch, program = self._dispatch, self._program
-        held = np.hstack([dispatch.values[name].columns for name in ("spinning", "products")])
-        units = np.arange(dispatch.running.shape[1])
-        unit = np.append(units, dispatch.case.reserve_products.offer_generator)
-        columns, units_of = held[held >= 0], unit[(held >= 0).nonzero()[1]]
-        shape = len(program.cost), len(units)
-        most = sparse.csr_array((program.upper[columns], (columns, units_of)), shape=shape)
-        terms = body.widened(len(program.cost))
-        others = Linear(sparse.csr_array(terms * (most.sum(axis=1) == 0)), body.constant)
-        return sparse.csr_array(terms * (terms > 0) @ most), -program.span(others)[1]
+def _of_rule(
+    program: Program, dispatch: ScenarioDispatch, written: Written
+) -> tuple[Linear, Floats, Ints, Ints] | None:
+    rule = written.rule
+    if len(rule.ends) != dispatch.case.periods or dispatch.case.statement.spans_periods(rule):
+        return None
+    weights, need = _knapsacks(program, dispatch, rule.body.substituted(dispatch.stated.columns))
+    need = (need + rule.lower).ravel()
+    sources = np.flatnonzero((need > 1e-3) & (weights.sum(axis=1) > 0))
+    found = [_roundings(weights[[each]].toarray()[0], need[each]) for each in sources]
+    if not found:
+        return None
+    rounded, least = (np.concatenate(each) for each in zip(*found, strict=True))
+    source = np.repeat(sources, [len(each) for _, each in found])
+    period, item = np.unravel_index(source, rule.lower.shape)
+    body = dispatch.running.weighted(period, rounded) + written.below[period, item]
+    return body, least, period, written.rows[period, item]
 
 
-_NONE = Linear.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0, np.int64)
+def _knapsacks(
+    program: Program, dispatch: ScenarioDispatch, body: Linear
+) -> tuple[sparse.csr_array, Floats]:
+    """Weights [element, unit] and constants, with `body <= weights · running - constants`."""
+    held = np.hstack([dispatch.values[name].columns for name in ("spinning", "products")])
+    units = np.arange(dispatch.running.shape[1])
+    unit = np.append(units, dispatch.case.reserve_products.offer_generator)
+    columns, units_of = held[held >= 0], unit[(held >= 0).nonzero()[1]]
+    shape = len(program.cost), len(units)
+    most = sparse.csr_array((program.upper[columns], (columns, units_of)), shape=shape)
+    terms = body.widened(len(program.cost))
+    others = Linear(sparse.csr_array(terms * (most.sum(axis=1) == 0)), body.constant)
+    return sparse.csr_array(terms * (terms > 0) @ most), -program.span(others)[1]
 
 
 def _roundings(weights: Floats, need: float) -> tuple[Floats, Floats]:

@@ -67,7 +67,7 @@ class Tree:
         self._lanes = lanes = Lanes(self._search, self._counts, threads)
         self._rule = ReliabilityBranching(self._counts, tally)
         while len(queue) and not tally.is_settled:
-            if self._search.needs_every_scenario or self._whole.has_tried and until(lanes.work):
+            if self._search.needs_every_scenario or (self._whole.has_tried and until(lanes.work)):
                 return
             tally.announce(f"Branching, after {lanes.solves:,} nodes")
             with self._loop.efforts.of("tree"):
@@ -102,8 +102,8 @@ class Tree:
                     node.is_put_off = True
                     return self._queue.push(node)
                 self._cost(polished := on.round(), insists=node.is_put_off)
-                if stuck == master.revision:
-                    break  # to solve it again would change nothing
+                if stuck == master.revision or self._search.needs_every_scenario:
+                    break  # to solve it again would not close it
                 stuck, slack = master.revision if revision == master.revision else -1, 0
             elif not self._separate(solution):
                 self._fix(node, solution)

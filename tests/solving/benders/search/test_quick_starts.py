@@ -7,10 +7,19 @@ import numpy as np
 import pytest
 
 from sucx.case.overrides import TRIPS, Overrides
+from sucx.solving.benders.search.heuristics.whole import Whole
 from sucx.solving.benders.subproblems.by_interval.tuning import IntervalTuning
 from tests.builders import make_case
 from tests.reference import solve_reference
-from tests.solving.benders.examples import Recorder, assert_optimal, optimum, phases, solve, unit
+from tests.solving.benders.examples import (
+    Recorder,
+    assert_optimal,
+    optimum,
+    parts,
+    phases,
+    solve,
+    unit,
+)
 
 BY_CUTS_ALONE = IntervalTuning(extensive_columns=0)
 
@@ -48,6 +57,7 @@ def test_a_small_extensive_form_takes_the_proof_over():
     outcome = solve(lumpy())
     assert_optimal(outcome, optimum(lumpy()))
     assert phases(outcome) >= {"relaxation", "extensive"}
+    assert list(parts(outcome))[-2:] == [Whole.name, "extensive form"]
 
 
 def test_a_gap_that_the_relaxation_proves_needs_no_extensive_form():

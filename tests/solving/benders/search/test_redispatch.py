@@ -14,6 +14,7 @@ from sucx.solving.benders.loop import Loop
 from sucx.solving.benders.problem import Problem
 from sucx.solving.benders.search import holding
 from sucx.solving.benders.search.heuristics.near import Near
+from sucx.solving.benders.search.heuristics.whole import Whole
 from sucx.solving.benders.search.holding import Holding
 from sucx.solving.benders.subproblems.by_interval.tuning import IntervalTuning
 from tests.builders import make_case
@@ -28,6 +29,7 @@ from tests.solving.benders.examples import (
     solve,
     spy,
     switch_off,
+    unit,
 )
 
 
@@ -130,6 +132,7 @@ def test_the_master_shares_a_budget_among_the_periods(bounds, clusters):
 def stalling(monkeypatch, scenarios):
     """The bound counts as stalled from the first node on, with work for so many scenarios."""
     choose = Holding._choose
+    monkeypatch.setattr(Whole, "has_tried", True)
     monkeypatch.setattr(holding, "_FIRST_LOOK", 0)
     monkeypatch.setattr(holding, "_BRISK", np.inf)
     monkeypatch.setattr(holding, "_BADLY", -1)
@@ -149,6 +152,24 @@ def test_a_master_that_holds_some_scenarios_has_the_same_optimum(monkeypatch, ca
     held = spy(monkeypatch, HeldScenarios, "hold")
     assert_optimal(solve(case, clusters=4, **risk), optimum(case, **risk))
     assert [cluster for cluster, _ in held] == [1]
+
+
+def test_no_scenario_is_held_before_the_solver_has_tried_the_master(monkeypatch):
+    stalling(monkeypatch, scenarios=8)
+    monkeypatch.setattr(Whole, "has_tried", False)
+    outcome = solve(LUMPY)
+    assert_optimal(outcome, optimum(LUMPY))
+    assert "extensive form" not in parts(outcome)
+
+
+def test_a_first_schedule_comes_early_where_rounding_up_leaves_no_dispatch():
+    units = [unit(price, p_min=60, p_max=80, no_load_cost=100) for price in (10, 11)]
+    load = {0: [[90], [100]]}
+    case = make_case([95], [*units, unit(90)], uncertain_load=load, recourse="redispatch")
+    outcome = solve(case)
+    assert_optimal(outcome, 100 + 80 * 10 + 15 * 90)
+    first = next(line for line in outcome.iterations if line.upper_bound is not None)
+    assert first.phase == "rough"
 
 
 def test_a_stalled_search_that_can_afford_every_scenario_takes_the_extensive_form(monkeypatch):

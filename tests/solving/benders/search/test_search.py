@@ -8,15 +8,17 @@ import numpy as np
 import pytest
 
 from sucx.backends import open_solver
+from sucx.common.stopping import Stop
 from sucx.model.network.grid import Network
 from sucx.model.program import Program
 from sucx.model.recourse.reserves.balancing import BATCH_SIZE
 from sucx.model.recourse.reserves.stage import FirstStage
 from sucx.model.units.figures import Units
 from sucx.runs.options import Options
+from sucx.solving.benders.cuts import CutBook
 from sucx.solving.benders.master import Master
 from sucx.solving.benders.problem import Problem
-from sucx.solving.benders.recourses import reserves
+from sucx.solving.benders.recourses import recourse_of, reserves
 from sucx.solving.benders.search.counts import Counts, unit_sets
 from sucx.solving.benders.search.heuristics import whole
 from sucx.solving.benders.search.heuristics.near import Near
@@ -26,6 +28,7 @@ from sucx.solving.benders.search.pace import Pace
 from sucx.solving.benders.subproblems.by_period import PeriodSubproblems, shrinking_parts
 from sucx.solving.benders.subproblems.by_scenario import ScenarioSubproblems
 from sucx.solving.tally import STALLED
+from tests.builders import make_case
 from tests.solving.benders.examples import (
     assert_optimal,
     assert_valid_bounds,
@@ -36,6 +39,7 @@ from tests.solving.benders.examples import (
     solve,
     spy,
     switch_off,
+    unit,
     windy,
 )
 
@@ -67,6 +71,18 @@ def test_even_a_sample_of_one_proves_only_what_is_true(monkeypatch):
     monkeypatch.setattr(reserves, "_SAMPLE_FOR_A_SKETCH", 1)
     case = windy(uncertain_load=True)
     assert_optimal(solve(case), optimum(case))
+
+
+def test_a_unit_that_costs_nothing_to_commit_is_wholly_on_in_the_relaxation():
+    case = make_case([40, 70, 5], [unit(10, p_min=20), unit(50, startup_cost=1)])
+    options = Options()
+    problem = Problem(case, Network(case), options, recourse_of(case, options).group_labels())
+    master = Master(problem, CutBook(), FirstStage)
+    before = master.solve(Stop())
+    master.favour_free_units(0.03)
+    after = master.solve(Stop())
+    assert after.values[master.first_stage.on_columns[:, 0]] == pytest.approx([1, 1, 5 / 20])
+    assert before.objective - 0.03 <= after.objective < before.objective
 
 
 def test_the_parts_account_for_the_run():

@@ -18,12 +18,12 @@ class Whole:
     """It goes on to the end if its root node proves more than the tree has."""
 
     name = "the solver's tree"
+    has_tried = False
 
     def __init__(self, search: Search, recourse: Recourse, polish: Polish) -> None:
         self._search, self._polish, self._sample = search, polish, recourse.sample
         # A root node takes about four pivots for each row.
         self.pace = Pace(share=0.25, first=max(_LEAST_WAIT, 16 * search.master.row_count**2))
-        self.has_tried = False
 
     def run(self, solution: LpSolution) -> Generator[float, None, float]:
         tally, before = self._search.tally, self._search.tally.bound
