@@ -18,10 +18,10 @@ from sucx.case.formats import convert
 from sucx.reports.words import money
 
 DAYS = {"windy": "2020-04-15", "peak": "2020-08-26"}
-DSP = (  # scenarios, gap, its bound, its cost, and its time, on one process for each scenario
-    (4, 1e-4, 906_979.09, 907_036.68, "570 s"),
-    (16, 1e-4, 900_650.71, 900_708.40, "1,303 s"),
-    (64, 4e-4, 894_760.59, 895_118.04, "6 hours"),
+DSP = (  # scenarios, gap, our seconds; its bound, cost and time, on one process for each scenario
+    (4, 1e-4, 60, 906_979.09, 907_036.68, "570 s"),
+    (16, 1e-4, 130, 900_650.71, 900_708.40, "1,303 s"),
+    (64, 4e-4, 600, 894_760.59, 895_118.04, "6 hours"),
 )
 GROUPINGS = {
     "duals": {},
@@ -35,11 +35,16 @@ class Days:
     def __init__(self, source: Path, scratch: Path) -> None:
         self._source, self._scratch = source, scratch
 
-    def drawn(self, day: str, scenarios: int, quick_starts: bool, hours: int = 24) -> Path:
+    def drawn(
+        self, day: str, scenarios: int, quick_starts: bool, hours: int = 24, seed: int = 1
+    ) -> Path:
         """With scenarios of wind and outages."""
-        if not (path := self._scratch / f"{day}-{scenarios}-{quick_starts}-{hours}").exists():
+        name = f"{day}-{scenarios}-{quick_starts}-{hours}-{seed}"
+        if not (path := self._scratch / name).exists():
             read = convert(self._source, date=DAYS[day], hours=hours, quick_starts=quick_starts)
-            case = sucx.scenarios_from_history(read.case, read.history, scenarios, 1, outages=True)
+            case = sucx.scenarios_from_history(
+                read.case, read.history, scenarios, seed, outages=True
+            )
             sucx.save_case(case, path)
         return path
 
@@ -48,8 +53,8 @@ def ieee118(_: Days) -> None:
     """DSP sheds no load, so our optimum may be a hair below its bound, and never above its cost."""
     figures = "s", "MB", "End", "Cost", "Bound"
     tables.header("ieee118", "Gap", *figures, "DSP's time", "Its cost", "Its bound")
-    for scenarios, gap, bound, cost, time in DSP:
-        own = run(Path("ieee118"), gap, TEN_MINUTES, "--scenarios", str(scenarios))
+    for scenarios, gap, limit, bound, cost, time in DSP:
+        own = run(Path("ieee118"), gap, limit, "--scenarios", str(scenarios))
         tables.row(scenarios, gap, *tables.one_run(own), time, money(cost), money(bound))
         if (own.answer["lower_bound"] or 0) > cost:
             raise SystemExit("That bound is above the cost of DSP's schedule.")
@@ -65,19 +70,25 @@ def rts_gmlc(days: Days) -> None:
 
 
 def clusters(days: Days) -> None:
-    """Only the published loop has a controller, and it takes no quick starts, nor a whole day."""
-    tables.header("Day", "Clusters", "By", "Iterations", "s", "MB", "End", "Cost", "Bound")
-    for day in DAYS:
-        whole, short = days.drawn(day, 200, False), days.drawn(day, 50, False, hours=4)
-        for name, case, options in (
-            ("12, tuned", whole, {}),
-            ("12, plain", short, {"plain": True, "clusters": 12}),
-            ("the controller's, plain", short, {"plain": True}),
-        ):
-            for by, grouping in GROUPINGS.items():
-                own = run_tuned(case, {}, options | grouping | {"time_limit": 120})
-                iterations = sum(own.answer["phases"].values())
-                tables.row(day, name, by, iterations, *tables.one_run(own))
+    """Full passes, summed over both days and two draws. They do not depend on the machine.
+
+    Only the published loop has a controller. It takes no quick starts, and hardly a whole day.
+    """
+    tables.header("Clusters", *GROUPINGS, "Runs that were not proven")
+    for name, scenarios, hours, options in (
+        ("12, tuned", 100, 24, {"gap": 2e-3}),
+        ("12, plain", 40, 1, {"plain": True, "clusters": 12}),
+        ("the controller's, plain", 40, 1, {"plain": True}),
+    ):
+        cases = [days.drawn(day, scenarios, False, hours, seed) for day in DAYS for seed in (1, 2)]
+        runs = [
+            [run_tuned(case, {}, options | grouping | {"time_limit": 120}) for case in cases]
+            for grouping in GROUPINGS.values()
+        ]
+        counted = "integer" if options.get("plain") else "horizon"
+        passes = ([each.answer["phases"].get(counted, 0) for each in own] for own in runs)
+        cells = (f"{sum(own)} ({', '.join(map(str, own))})" for own in passes)
+        tables.row(name, *cells, sum(not tables.proven(each) for own in runs for each in own))
 
 
 TABLES = {table.__name__.replace("_", "-"): table for table in (ieee118, rts_gmlc, clusters)}

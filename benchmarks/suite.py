@@ -1,4 +1,4 @@
-"""`python -m benchmarks.suite DATA --beside COMMIT`: the wide suite, side by side with a rival."""
+"""`python -m benchmarks.suite DATA --beside COMMIT 4`: the wide suite, beside its rivals."""
 
 import os
 
@@ -27,6 +27,7 @@ REPOSITORY = Path(__file__).parent.parent
 
 def command_at(commit: str, scratch: Path) -> list[str]:
     """The `sucx` command of another commit, with the libraries of this Python."""
+    scratch.mkdir(parents=True)
     archive, folder = scratch / "source.zip", scratch / "source"
     subprocess.run(["git", "archive", "--output", archive, commit], cwd=REPOSITORY, check=True)
     shutil.unpack_archive(archive, folder)
@@ -50,40 +51,62 @@ def early(db: Path, run: Measurement) -> str:
     return f"{seconds:.1f} s, {seconds / run.answer['seconds']:.0%}"
 
 
-def summary(ratios: dict[str, float], is_cut_short: bool) -> None:
+def summary(rival: str, ratios: dict[str, float], is_cut_short: bool) -> None:
     others = [ratio for name, ratio in ratios.items() if not name.startswith("congested")]
     sign = "at least " * is_cut_short
-    click.echo(f"\nGeometric mean: {sign}{geometric_mean(ratios.values()):.2f}")
+    click.echo(f"\nGeometric mean beside {rival}: {sign}{geometric_mean(ratios.values()):.2f}")
     if others and len(others) < len(ratios):
         click.echo(f"Without congested: {sign}{geometric_mean(others):.2f}")
+
+
+def beside_rivals(
+    entry: Entry, case: Path, db: Path, rivals: dict[str, tuple[list[str], tuple[str, ...], float]]
+) -> list[tuple[float, bool]]:
+    """Print a row. Returns each rival's ratio, and whether it was cut short."""
+    own = solve(SUCX, entry, case, TEN_MINUTES, "--db", str(db))
+    cells, found = [f"{own.seconds:.1f}", *tables.one_run(own)[1:4], early(db, own)], []
+    for command, options, lost_at in rivals.values():
+        other = solve(command, entry, case, lost_at * own.seconds, *options)
+        ratio, is_cut_short = other.seconds / own.seconds, not tables.proven(other)
+        cells += f"{other.seconds:.1f}", *tables.one_run(other)[1:3]
+        cells.append("> " * is_cut_short + f"{ratio:.1f}")
+        found.append((ratio, is_cut_short))
+    tables.row(entry.name, entry.gap, *cells)
+    return found
 
 
 @click.command()
 @click.argument("data", type=click.Path(exists=True, resolve_path=True, path_type=Path))
 @click.argument("names", nargs=-1, type=click.Choice([entry.name for entry in SUITE]))
-@click.option("--beside", metavar="COMMIT", help="The rival. By default, our extensive form.")
-@click.option("--lost-at", default=4.0, help="Stop the rival at so many times our time.")
-def main(data: Path, names: tuple[str, ...], beside: str | None, lost_at: float) -> None:
+@click.option(
+    "--beside",
+    type=(str, float),
+    multiple=True,
+    default=[("extensive", 2)],
+    metavar="RIVAL RATIO",
+    help="A commit or `extensive`, and at how many times our time it is stopped. Repeatable.",
+)
+def main(data: Path, names: tuple[str, ...], beside: tuple[tuple[str, float], ...]) -> None:
     """DATA holds the folders `cases`, `faults` and `public`. Run nothing else meanwhile."""
     warnings.simplefilter("ignore")  # about the cases' data, which each run repeats
-    ours = "Gap", "s", "MB", "End", "Cost", f"Within {NEAR:.0%} after"
-    tables.header("Case", *ours, "Rival, s", "MB", "End", "Ratio")
-    ratios, is_cut_short = {}, False
+    theirs = (cell for name, _ in beside for cell in (f"{name}, s", "MB", "End", "Ratio"))
+    tables.header("Case", "Gap", "s", "MB", "End", "Cost", f"Within {NEAR:.0%} after", *theirs)
     with tempfile.TemporaryDirectory() as folder:
         scratch = Path(folder)
-        rival, options = (command_at(beside, scratch), ()) if beside else (SUCX, EXTENSIVE)
-        for entry in (each for each in SUITE if not names or each.name in names):
-            case, db = entry.folder(data, scratch), scratch / "runs.db"
-            own = solve(SUCX, entry, case, TEN_MINUTES, "--db", str(db))
-            other = solve(rival, entry, case, lost_at * own.seconds, *options)
-            ratios[entry.name] = other.seconds / own.seconds
-            is_cut_short |= not tables.proven(other)
-            tables.row(
-                *(entry.name, entry.gap, f"{own.seconds:.1f}", *tables.one_run(own)[1:4]),
-                *(early(db, own), f"{other.seconds:.1f}", *tables.one_run(other)[1:3]),
-                "> " * (not tables.proven(other)) + f"{ratios[entry.name]:.1f}",
-            )
-    summary(ratios, is_cut_short)
+        rivals = {
+            name: (SUCX, EXTENSIVE, ratio)
+            if name == "extensive"
+            else (command_at(name, scratch / name), (), ratio)
+            for name, ratio in beside
+        }
+        found = {
+            entry.name: beside_rivals(entry, entry.folder(data, scratch), scratch / "db", rivals)
+            for entry in SUITE
+            if not names or entry.name in names
+        }
+    for place, rival in enumerate(rivals):
+        ratios = {name: each[place][0] for name, each in found.items()}
+        summary(rival, ratios, any(each[place][1] for each in found.values()))
 
 
 if __name__ == "__main__":
