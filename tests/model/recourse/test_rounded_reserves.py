@@ -1,10 +1,12 @@
 """The rounded requirements cut off parts of units, and never a whole commitment."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
+from sucx.case.overrides import TRIPS, Overrides
 from sucx.model.network.grid import Network
 from sucx.model.recourse.redispatch.families import Family
 from sucx.model.recourse.redispatch.matrix import DispatchMatrix
@@ -51,3 +53,14 @@ def test_the_relaxation_pays_for_whole_units(quick, shortfall_cost, need, units)
     assert_optimal(outcome, best)
     relaxed = [line for line in outcome.iterations if line.phase in ("relaxation", "rough")]
     assert relaxed[-1].lower_bound == pytest.approx(best, rel=1e-3)
+
+
+def test_the_master_learns_of_a_holder_s_outage_before_any_full_pass():
+    case = holding([20, 33, 40], 10)
+    trips = Overrides.of_cells(1, np.array([0, 1]), np.array([0, 0]), np.array([1, 2]), 1)
+    case = replace(case, scenarios=replace(case.scenarios, overrides={TRIPS: trips}))
+    outcome, best = solve(case), 10 * 50 + 400
+    assert optimum(case) == pytest.approx(best)
+    assert_optimal(outcome, best)
+    first = next(line for line in outcome.iterations if line.phase != "relaxation")
+    assert first.lower_bound == pytest.approx(best, rel=1e-2)

@@ -34,9 +34,9 @@ class RoundedReserves:
     def __len__(self) -> int:
         return len(self.least)
 
-    def broken(self, values: Floats) -> Ints:
-        """Of each requirement, the row that cuts deepest."""
-        missing = self.least - self.body @ values
+    def broken(self, values: Floats, lost: Floats | float = 0) -> Ints:
+        """Of each requirement, the row that cuts deepest once its body has `lost` so much."""
+        missing = self.least - self.body @ values + lost
         rows = np.flatnonzero(missing > _BROKEN * self.least)
         rows = rows[np.argsort(-missing[rows] / self._size[rows], kind="stable")]
         return np.sort(rows[np.unique(self._source[rows], return_index=True)[1]])

@@ -81,6 +81,19 @@ class SharedTrips:
         terms = self.term_factor[own] * point.ravel()[self.term_entry[own]]
         return np.bincount(self.term_column[own] - point.size, terms, self.given).astype(float)
 
+    def losses(self, rows: sparse.csr_array, point: Floats) -> Floats:
+        """[row, scenario]: what the fixed changes take from rows over the program's columns."""
+        terms = self.term_factor * point.ravel()[self.term_entry]
+        places, shape = (self.term_column, self.term_scenario), (rows.shape[1], self._count)
+        return -(rows @ sparse.csr_array((terms, places), shape=shape)).toarray()
+
+    def in_entries(self, rows: sparse.csr_array, scenarios: Ints) -> sparse.csr_array:
+        """[row, entry]: the rows' terms in the fixed changes, each in the scenario in its place."""
+        terms, row = self.terms_of(scenarios)
+        factors = rows.toarray()[row, self.term_column[terms]] * self.term_factor[terms]
+        shape = len(scenarios), self._is_ever.size
+        return sparse.csr_array((factors, (row, self.term_entry[terms])), shape=shape)
+
     def terms_of(self, scenarios: Ints) -> tuple[Ints, Ints]:
         """The terms of these scenarios, and for each the place of its scenario among them."""
         terms = np.arange(len(self.term_scenario))

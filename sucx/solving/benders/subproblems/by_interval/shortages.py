@@ -61,13 +61,20 @@ class Shortages:
         return [self._cuts(SHORTAGE, self._costs[SHORTAGE], duals, none_on, set())]
 
     def of_reserves(self, point: Floats) -> Inequalities:
-        """The hard `RoundedReserves` that the point breaks whatever the quick units do."""
-        true, layout = self._matrix.true, self._problem.layout
+        """The hard `RoundedReserves` that the point breaks whatever the quick units do.
+
+        Each is for the scenario whose forced outages take the most from it.
+        """
+        true, layout, rounded = self._matrix.true, self._problem.layout, self._matrix.true.rounded
         values = np.append(point, true.upper[true.entries :].clip(max=FAR))
-        rows = true.rounded.broken(values)
-        body = true.rounded.body[rows]
-        missing = true.rounded.least[rows] - body[:, true.entries :] @ values[true.entries :]
-        terms = Terms(-body[:, : true.entries], missing)
+        lost = true.trips.losses(rounded.body, point) if true.trips else np.zeros((len(rounded), 1))
+        rows = rounded.broken(values, lost.max(axis=1))
+        body = rounded.body[rows]
+        slopes = body[:, : true.entries]
+        if true.trips:
+            slopes += true.trips.in_entries(body, lost[rows].argmax(axis=1))
+        missing = rounded.least[rows] - body[:, true.entries :] @ values[true.entries :]
+        terms = Terms(-slopes, missing)
         none = sparse.csr_array((len(rows), 0))
         return Inequalities.of(FEASIBILITY, layout, terms, none, layout.excesses)
 
