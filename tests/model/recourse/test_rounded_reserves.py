@@ -59,7 +59,7 @@ def test_the_master_learns_of_a_holder_s_outage_before_any_full_pass():
     case = holding([20, 33, 40], 10)
     trips = Overrides.of_cells(1, np.array([0, 1]), np.array([0, 0]), np.array([1, 2]), 1)
     case = replace(case, scenarios=replace(case.scenarios, overrides={TRIPS: trips}))
-    outcome, best = solve(case), 10 * 50 + 400
+    outcome, best = solve(case), 10 * 50 + (200 + 330) / 2
     assert optimum(case) == pytest.approx(best)
     assert_optimal(outcome, best)
     first = next(line for line in outcome.iterations if line.phase != "relaxation")
