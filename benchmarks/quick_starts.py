@@ -89,7 +89,7 @@ def clusters(days: Days) -> None:
     for name, cases, options in (
         ("12, plain", small, {"plain": True, "clusters": 12}),
         ("the controller's, plain", small, {"plain": True}),
-        ("12, tuned", large, {"gap": 1e-2}),
+        ("12, tuned", large, {"gap": 1e-2, "clusters": 12}),
     ):
         runs = [
             [run_tuned(case, {}, options | grouping | {"time_limit": 120}) for case in cases]

@@ -39,7 +39,8 @@ class Roundings:
         allowed = gap * abs(self._cost @ relaxed)
         if values is not None and self._cost @ (values - relaxed) <= allowed:
             return values
-        return self.search(relaxed, min(gap, _POOR), stop)
+        # A closer search takes hardly longer, and saves a second one.
+        return self.search(relaxed, min(gap / 10, _POOR), stop)
 
     def with_these(self, on: Bools, stop: Stop) -> Floats | None:
         return self._program.solve(*self._bounds(on, on), stop).values

@@ -1,5 +1,7 @@
 """Only the commitment is decided ahead, and each scenario is dispatched anew."""
 
+import numpy as np
+
 from sucx.case.case import Case
 from sucx.common.arrays import Ints
 from sucx.model.recourse.redispatch.stage import CommitmentStage, LiteralCommitmentStage
@@ -31,8 +33,8 @@ class Redispatch(Recourse):
         super().__init__(case, options)
         self._tuning, self._nudge = tuning, Nudge(case, tuning.nudge)
         self.pool_pays, self.sample = is_worth_a_pool(case, passes=30), tuning.made_up
-        asked = options.clusters or options.initial_clusters or tuning.clusters
-        self.clusters = self._group_count(asked)
+        usual = tuning.clusters_with_dear_starts if _has_dear_starts(case) else tuning.clusters
+        self.clusters = self._group_count(options.clusters or options.initial_clusters or usual)
         self._quick_starts: list[Separator] = []
 
     def group_labels(self) -> Ints:
@@ -71,3 +73,12 @@ class PublishedRedispatch(Redispatch):
 
     def subproblems(self, problem: Problem, pool: Pool) -> Subproblems:
         return RedispatchSubproblems(problem, pool)
+
+
+def _has_dear_starts(case: Case) -> bool:
+    """Whether the quick units cost more to start than to run for an hour."""
+    units = case.generators
+    hourly = units.no_load_cost + units.energy_cost * units.p_max
+    for unit, curve in case.cost_curves.items():
+        hourly[unit] += curve[-1, 1]
+    return bool((units.startup_cost - np.abs(hourly))[case.is_quick].sum() > 0)

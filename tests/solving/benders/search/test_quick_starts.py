@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 
 from sucx.case.overrides import TRIPS, Overrides
+from sucx.runs.options import Options
+from sucx.solving.benders.recourses import recourse_of
 from sucx.solving.benders.search.heuristics.whole import Whole
 from sucx.solving.benders.subproblems.by_interval.tuning import IntervalTuning
 from tests.builders import make_case
@@ -49,8 +51,15 @@ def test_cuts_alone_close_the_gap(risk):
     outcome = solve(lumpy(), tuning=BY_CUTS_ALONE, **risk)
     assert_optimal(outcome, optimum(lumpy(), **risk))
     assert "extensive" not in phases(outcome)
-    relaxed = max(line.lower_bound for line in outcome.iterations if line.phase == "horizon")
+    relaxed = max(line.lower_bound for line in outcome.iterations if line.phase == "relaxation")
     assert relaxed < 0.99 * outcome.objective
+
+
+@pytest.mark.parametrize(("startup_cost", "clusters"), [(2_400, 12), (2_600, 48)])
+def test_starts_that_cost_more_than_an_hour_s_run_get_more_clusters(startup_cost, clusters):
+    case = lumpy(60)
+    units = replace(case.generators, startup_cost=np.array([1e6, 0, startup_cost]))
+    assert recourse_of(replace(case, generators=units), Options()).clusters == clusters
 
 
 def test_a_small_extensive_form_takes_the_proof_over():

@@ -29,6 +29,8 @@ class HorizonPasses:
             return self._relax(
                 solution, max(5 / 3 * aim.precision, _FINEST) * abs(solution.objective)
             )
+        if aim.phase != "rough" and self._search.loop.problem.case.is_quick.any():
+            return self._screen(solution, aim)
         return self._cost(solution, aim)
 
     def _relax(self, solution: LpSolution, allowed: float) -> bool:
@@ -56,6 +58,14 @@ class HorizonPasses:
         if is_off and aim.phase != "rough" and not search.tally.is_settled:
             self._nudged(solution, solution.values, None)
         return is_off and step.new_cuts > 0
+
+    def _screen(self, solution: LpSolution, aim: Aim) -> bool:
+        """With quick units it takes a later pass to give a cost, so this one need not be exact."""
+        if self._least < np.inf:
+            return False
+        step = self._nudged(solution, solution.values, aim.allowed(solution))
+        self._least = step.value
+        return step.new_cuts > 0
 
     def _nudged(self, solution: LpSolution, at: Floats, allowed: float | None) -> Step:
         search = self._search

@@ -50,11 +50,8 @@ class WholeQuickStarts:
             return False
         # Quick starts that would end the run are far quicker to find than the best.
         room = _SHARE_OF_THE_ROOM * (tally.bound + gap - solution.objective) / size
-        if room > 2 * close and likely < tally.bound + gap:
-            self._step(solution, aim, Wholeness(room))
-        if tally.is_settled:
-            return False
-        step = self._step(solution, aim, Wholeness(close))
+        may_end_it = room > 2 * close and likely < tally.bound + gap
+        step = self._step(solution, aim, Wholeness(room if may_end_it else close))
         if step.true_value < math.inf:
             added, least = step.true_value - step.value, self._least_added
             self._least_added = added if least is None else min(least, added)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class IntervalTuning:
     clusters: int = 12  # of scenarios, for the adaptive method
+    # Period cuts miss quick units' starts, and those leave a cluster one cut for the whole horizon.
+    clusters_with_dear_starts: int = 48
     by_duals: bool = True  # otherwise the scenarios are dealt out to the clusters in turn
     opening_prices: int = 8  # flat prices of energy that give the first cuts
     made_up: int = 12  # scenarios dispatched in a pass that is not exact
