@@ -203,6 +203,18 @@ def test_the_tree_solves_a_deterministic_case(seed):
     assert "tree" in parts(outcome)
 
 
+def test_a_small_deterministic_search_soon_asks_the_solver():
+    random = np.random.default_rng(0)
+    sizes = random.uniform(40, 90, 16)
+    units = [
+        unit(20 + random.uniform(), p_min=0.9 * size, p_max=size, no_load_cost=4 * size, min_up=3)
+        for size in sizes
+    ]
+    outcome = solve(make_case(random.uniform(300, 700, 24), units), gap=2e-3)
+    assert outcome.status == "optimal"
+    assert whole.Whole.name in parts(outcome)
+
+
 def test_a_branch_bounds_a_whole_family_in_the_middle_of_a_spell():
     case = families(periods=5)
     problem = Problem(

@@ -11,7 +11,10 @@ from sucx.solving.benders.search.pace import Pace
 from sucx.solving.benders.search.recourse import Recourse
 from sucx.solving.integer_solve import News
 
-_LEAST_WAIT = 3e8  # work; a tree that ends sooner needs no help
+_SHARE = 0.25
+_LEAST_WAIT = 3e8  # work, like the next two; a tree that ends sooner needs no help
+_MOMENT = 1e7
+_CHEAP_ROOT = 6e8  # a second or two, once the solver has presolved
 
 
 class Whole:
@@ -22,8 +25,8 @@ class Whole:
 
     def __init__(self, search: Search, recourse: Recourse, polish: Polish) -> None:
         self._search, self._polish, self._sample = search, polish, recourse.sample
-        # A root node takes about four pivots for each row.
-        self.pace = Pace(share=0.25, first=max(_LEAST_WAIT, 16 * search.master.row_count**2))
+        wait = first_wait(search.master.row_count, search.loop.problem.case.is_deterministic)
+        self.pace = Pace(_SHARE, first=wait)
 
     def run(self, solution: LpSolution) -> Generator[float, None, float]:
         tally, before = self._search.tally, self._search.tally.bound
@@ -60,3 +63,11 @@ class Whole:
         return solve_integer(
             search, (search.lower, search.upper), settings, take_note, self._polish
         )
+
+
+def first_wait(rows: int, is_deterministic: bool) -> float:
+    """So that a root node which finds nothing has cost at most its share, or very little."""
+    root = 4 * rows**2  # at about four pivots for each row
+    if is_deterministic:  # no cut is missing, so a small root often ends the search
+        return max((root - _CHEAP_ROOT) / _SHARE, _MOMENT)
+    return max(root / _SHARE, _LEAST_WAIT)
