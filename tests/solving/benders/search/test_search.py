@@ -205,14 +205,14 @@ def test_the_tree_solves_a_deterministic_case(seed):
 
 def test_a_small_deterministic_search_soon_asks_the_solver():
     random = np.random.default_rng(0)
-    sizes = random.uniform(40, 90, 16)
     units = [
-        unit(20 + random.uniform(), p_min=0.9 * size, p_max=size, no_load_cost=4 * size, min_up=3)
-        for size in sizes
+        unit(20 + random.uniform(), p_min=0.9 * mw, p_max=mw, no_load_cost=4 * mw, startup_cost=mw)
+        for mw in random.uniform(40, 90, 16)
     ]
     outcome = solve(make_case(random.uniform(300, 700, 24), units), gap=2e-3)
     assert outcome.status == "optimal"
     assert whole.Whole.name in parts(outcome)
+    assert parts(outcome)["tree"].calls < 30
 
 
 def test_a_branch_bounds_a_whole_family_in_the_middle_of_a_spell():
