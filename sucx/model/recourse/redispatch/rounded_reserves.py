@@ -29,7 +29,7 @@ class RoundedReserves:
         self.least: Floats = np.concatenate(least)
         self.period: Ints = np.concatenate(periods)
         self._source: Ints = np.concatenate(sources)  # the row that it was rounded from
-        self._size = np.sqrt((self.body**2).sum(axis=1))
+        self._size = np.sqrt((self.body**2).sum(axis=1)).clip(min=1e-9)  # no holder may be left
 
     def __len__(self) -> int:
         return len(self.least)
