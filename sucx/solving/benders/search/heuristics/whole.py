@@ -25,7 +25,7 @@ class Whole:
 
     def __init__(self, search: Search, recourse: Recourse, polish: Polish) -> None:
         self._search, self._polish, self._sample = search, polish, recourse.sample
-        wait = first_wait(search.master.row_count, search.loop.problem.case.is_deterministic)
+        wait = _first_wait(search.master.row_count, search.loop.problem.case.is_deterministic)
         self.pace = Pace(_SHARE, first=wait)
 
     def run(self, solution: LpSolution) -> Generator[float, None, float]:
@@ -65,7 +65,7 @@ class Whole:
         )
 
 
-def first_wait(rows: int, is_deterministic: bool) -> float:
+def _first_wait(rows: int, is_deterministic: bool) -> float:
     """So that a root node which finds nothing has cost at most its share, or very little."""
     root = 4 * rows**2  # at about four pivots for each row
     if is_deterministic:  # no cut is missing, so a small root often ends the search
