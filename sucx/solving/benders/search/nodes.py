@@ -53,6 +53,11 @@ class Queue:
         """Of all nodes that have been pushed or closed."""
         return min([self._least_closed, *(node.bound for *_, node in self._open)])
 
+    @property
+    def estimate(self) -> float:
+        """The lowest of the open nodes."""
+        return min((node.estimate for *_, node in self._open), default=math.inf)
+
     def push(self, node: Node, is_next: bool = False) -> None:
         node.solution = None
         turn = -math.inf if is_next else math.inf if node.is_put_off else node.estimate
@@ -65,6 +70,14 @@ class Queue:
             len(nodes) < most and len(self) and self._open[0][-1].is_put_off == nodes[0].is_put_off
         ):
             nodes.append(heapq.heappop(self._open)[-1])
+        return nodes
+
+    def pop_below(self, bound: float, most: int) -> list[Node]:
+        """Those whose bounds are lowest, if they are below this one."""
+        lowest = heapq.nsmallest(most, self._open, key=lambda entry: entry[-1].bound)
+        nodes = [node for *_, node in lowest if node.bound < bound]
+        self._open = [entry for entry in self._open if entry[-1] not in nodes]
+        heapq.heapify(self._open)
         return nodes
 
     def close(self, bound: float) -> None:

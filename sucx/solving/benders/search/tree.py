@@ -31,6 +31,7 @@ from sucx.solving.benders.search.recourse import Recourse
 _MANY_OPEN = 6  # then each lane takes two nodes at a time, which evens their loads
 _IDLE_SOLVES = 400  # a tree comes back to where a cut binds, so it keeps cuts for long
 _LEVELS_A_PROOF = 4  # a node that stays open needs no bound, but the run's bound should rise
+_LAG = 0.15  # of the open gap: how far the run's bound may fall behind the nodes' estimates
 
 
 class Tree:
@@ -77,10 +78,27 @@ class Tree:
                 for wanted in itertools.zip_longest(*expansions, fillvalue=()):
                     with tally.timing("master"):
                         lanes.solve([job for jobs in wanted for job in jobs])
+                self._prove_laggards()
                 tally.raise_bound(min(queue.bound, tally.upper_bound))
             if tally.bound_has_leapt:
                 self._loop.record("bound", self._master, tally.commitment)
             self._turns.take(lanes.work)
+
+    def _prove_laggards(self) -> None:
+        """A poor node waits long with an ancestor's bound, which would hold the run's back."""
+        tally, queue = self._tally, self._queue
+        within_reach = min(queue.estimate, tally.target)
+        lag = _LAG * (tally.upper_bound - tally.bound)
+        if not (nodes := queue.pop_below(within_reach - lag, LANES)):
+            return
+        with tally.timing("master"):
+            self._lanes.solve([Job(node, lag / 4 / max(abs(node.estimate), 1)) for node in nodes])
+        for node in nodes:
+            self._rule.learn(node)
+            if node.bound < tally.target:
+                queue.push(node)
+            else:
+                queue.close(node.bound)
 
     def _expand(self, node: Node, plunges: bool) -> Iterator[list[Job]]:
         """Give the node children, or close it. It yields whenever it needs nodes solved."""

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from sucx.backends import open_solver
+from sucx.backends.sifting import solver as sifting
 from sucx.common.stopping import Stop
 from sucx.model.network.grid import Network
 from sucx.model.program import Program
@@ -263,3 +264,16 @@ def test_no_solution_is_offered_from_a_master_that_has_gained_rows_since(monkeyp
     outcome = solve(case)
     assert_optimal(outcome, optimum(case))
     assert "integer" not in phases(outcome)
+
+
+def test_a_poor_node_does_not_hold_the_bound_back(monkeypatch):
+    """In a sifted master it has the root's bound until it gets a proof of its own."""
+    monkeypatch.setattr(sifting, "FEWEST_CHUNKS", 0)
+    switch_off(monkeypatch, whole.Whole)
+    on_the_way = []
+    for case in (families(seed, periods=6, scenarios=0) for seed in (2, 4)):
+        assert_optimal(outcome := solve(case), optimum(case))
+        root = max(line.lower_bound for line in outcome.iterations if line.phase == "relaxation")
+        bounds = [line.lower_bound for line in outcome.iterations if line.phase == "bound"]
+        on_the_way += [each for each in bounds if root + 1 < each < outcome.objective - 1]
+    assert on_the_way
