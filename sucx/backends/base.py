@@ -8,11 +8,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.common.stopping import Stop
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
+
+_INDIFFERENT = 1e-7  # a solver's tolerance on reduced costs
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +57,15 @@ class Basis:
     basic: Bools  # [column]
     at_upper: Bools  # [column]
     binding: Bools  # [row]
+
+
+def suits_upper(gain: Floats, was_there: Bools) -> Bools:
+    """Which columns should begin at their upper bounds, by what they gain from rising.
+
+    Given one column on the wrong side, HiGHS forgets the sides of all that are indifferent, and
+    takes a pivot for each to find them again.
+    """
+    return np.where(np.abs(gain) > _INDIFFERENT, gain > 0, was_there)
 
 
 @dataclass(frozen=True, eq=False)

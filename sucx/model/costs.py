@@ -58,6 +58,14 @@ def dispatch_costs(case: Case, schedule: Schedule, limits: Limits) -> dict[str, 
     return of_units | case.statement.cost_parts(vars(schedule)) | parts
 
 
+def coldest_start(case: Case) -> Floats:
+    """$ [unit]"""
+    cost = case.generators.startup_cost.astype(float)
+    for unit, steps in case.startup_costs.items():
+        cost[unit] += steps[-1, 1]
+    return cost
+
+
 def startup_step(steps: Floats, hours_off: Floats) -> Floats:
     """What a start costs after so many hours off."""
     reached = np.searchsorted(steps[:, 0], hours_off + 1e-9, side="right")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -16,6 +17,7 @@ from sucx.model.costs import dispatch_costs
 from sucx.model.recourse.redispatch.duals import Duals
 from sucx.model.recourse.redispatch.families import Family
 from sucx.model.recourse.redispatch.focus import Focus
+from sucx.model.recourse.redispatch.folded import FoldedMatrix, FoldedProgram
 from sucx.model.recourse.redispatch.matrix import DispatchMatrix
 from sucx.model.recourse.redispatch.reduced import ReducedProgram, Start
 from sucx.model.recourse.redispatch.roundings import Roundings
@@ -147,6 +149,7 @@ class Dispatcher:
         costs, true_costs = np.full((2, len(scenarios)), np.inf)
         is_excessive, duals, mean = np.zeros(len(scenarios), dtype=bool), [], MeanDispatch()
         starts = {}
+        program.prepare_for(lessons.starts.values())
         for place, scenario in enumerate(scenarios.tolist()):
             bounds = self._bounds(point, scenario)
             solved = program.solve(*bounds, stop, lessons.starts.get(scenario))
@@ -158,9 +161,8 @@ class Dispatcher:
             costs[place], is_excessive[place] = matrix.cost @ values, matrix.is_excessive(values)
             if is_excessive[place] or not wants_schedules:
                 continue
-            roundings = Roundings(matrix, program, *bounds)
-            if plan is not None and not roundings.is_whole(values):
-                values = roundings.whole(values, plan.known.get(scenario), plan.gap, stop)
+            if plan is not None:
+                values = self._whole(program, bounds, values, plan, scenario, stop)
                 is_excessive[place] = values is None or matrix.is_excessive(values)
                 if values is None or is_excessive[place]:
                     continue
@@ -185,11 +187,29 @@ class Dispatcher:
             values = solved.values
             yield None if values is None else self._verified(scenario, values), solved.duals
 
-    def _program(self, lessons: Lessons) -> ReducedProgram:
+    @cached_property
+    def _folded(self) -> FoldedMatrix | None:
+        return FoldedMatrix.of(self.matrix)
+
+    def _program(self, lessons: Lessons) -> ReducedProgram | FoldedProgram:
+        if self._folded is not None:
+            return FoldedProgram(self._folded, lessons.lazy_rows, self._solver, lessons.focus)
         rows = np.append(np.arange(self.matrix.row_count), lessons.lazy_rows)
-        program = ReducedProgram(self.matrix, rows, self.matrix.cost, self._solver, lessons.focus)
-        program.prepare_for(lessons.starts.values())
-        return program
+        return ReducedProgram(self.matrix, rows, self.matrix.cost, self._solver, lessons.focus)
+
+    def _whole(
+        self,
+        program: ReducedProgram | FoldedProgram,
+        bounds: tuple[Floats, Floats],
+        relaxed: Floats,
+        plan: QuickPlan,
+        scenario: int,
+        stop: Stop,
+    ) -> Floats | None:
+        known = plan.known.get(scenario)
+        if isinstance(program, FoldedProgram):
+            return program.whole(bounds, relaxed, known, plan.gap, stop)
+        return Roundings(self.matrix, program, *bounds).whole(relaxed, known, plan.gap, stop)
 
     def _bounds(self, point: Floats, scenario: int) -> tuple[Floats, Floats]:
         member = int(np.searchsorted(self.matrix.family.members, scenario))

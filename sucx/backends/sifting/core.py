@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from sucx.backends.base import Basis, Solver
+from sucx.backends.base import Basis, LpSolution, Solver, suits_upper
 from sucx.backends.sifting.arrays import Arrays, changed, widened
 from sucx.backends.sifting.blocks import tell_changes
 from sucx.backends.sifting.own_rows import NOISE, Caps, OwnRows
@@ -22,6 +22,7 @@ class Start:
     basic: NDArray[np.int32]  # columns
     at_upper: NDArray[np.int32]
     binding: NDArray[np.int32]  # the keys of rows
+    prices: Floats  # of those
 
 
 class Core:
@@ -75,9 +76,9 @@ class Core:
         """The model's values, from the solver's."""
         return changed(self._resting, self.columns, values[self.first :])
 
-    def start(self, values: Floats) -> Start:
-        """Of the solve that gave these values. A column at a cap is basic, and that row binds."""
-        basis = self.solver.basis()
+    def start(self, solved: LpSolution) -> Start:
+        """Of the solver's last solution. A column at a cap is basic, and that row binds."""
+        basis, values = self.solver.basis(), self.spread(solved.values)
         basic, at_upper = basis.basic[self.first :], basis.at_upper[self.first :]
         known = np.flatnonzero(~basic & (self.columns < len(self._caps.keys[0])))
         side, column = 1 * at_upper[known], self.columns[known]
@@ -89,10 +90,13 @@ class Core:
         )
         binding = np.append(self.row_keys[basis.binding], keys[is_capped])
         parts = self.columns[basic], self.columns[at_upper], binding
-        return Start(*(part.astype(np.int32) for part in parts))
+        of_caps = solved.column_duals[self.first + known] / self._caps.factors[side, column]
+        prices = np.append(solved.row_duals[basis.binding], of_caps[is_capped])
+        basic_columns, upper_columns, rows = (part.astype(np.int32) for part in parts)
+        return Start(basic_columns, upper_columns, rows, prices)
 
-    def start_from(self, start: Start, width: int) -> None:
-        basic, at_upper = np.zeros((2, width), dtype=bool)
+    def start_from(self, start: Start, model: Arrays) -> None:
+        basic, at_upper = np.zeros((2, len(model.cost)), dtype=bool)
         basic[start.basic], at_upper[start.at_upper] = True, True
         is_capped = np.isin(self._caps.keys, start.binding, kind="table")
         known = is_capped.shape[1]
@@ -100,8 +104,17 @@ class Core:
         basic[:known] &= ~is_capped.any(axis=0)
         basic, at_upper = (np.pad(one[self.columns], (self.first, 0)) for one in (basic, at_upper))
         binding = np.isin(self.row_keys, start.binding, kind="table")
+        at_upper = suits_upper(self._gain_at(start, model), at_upper) & ~basic
+        at_upper &= self._told[2] < np.inf
         self.solver.start_from(Basis(basic, at_upper, binding))
         self.solver.expect_few_pivots()
+
+    def _gain_at(self, start: Start, model: Arrays) -> Floats:
+        """Of the solver's columns, by rising."""
+        is_here = np.isin(start.binding, self.row_keys, kind="table")
+        rows = model.rows_of(start.binding[is_here].astype(np.int64))
+        prices = np.bincount(rows, start.prices[is_here], len(model.row_keys))
+        return np.pad((prices @ model.matrix - model.cost)[self.columns], (self.first, 0))
 
     def _terms(self, model: Arrays) -> Floats:
         """Costs and bounds [3, column], within the caps."""

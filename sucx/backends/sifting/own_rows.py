@@ -52,9 +52,10 @@ class Caps:
         column, factor = single.matrix.indices, single.matrix.data
         ends = np.sort(np.stack([single.lower, single.upper]) / factor, axis=0)
         self.bounds = np.stack([single.least, single.most])  # [lower or upper, column]
-        self.keys = np.full(self.bounds.shape, -1)
+        self.keys, self.factors = np.full(self.bounds.shape, -1), np.ones(self.bounds.shape)
         for side, sign in enumerate((1, -1)):
             tighter = np.flatnonzero(sign * ends[side] > sign * self.bounds[side, column])
             order = tighter[np.argsort(sign * ends[side, tighter], kind="stable")]
             self.bounds[side, column[order]] = ends[side, order]  # the last, the tightest, stays
             self.keys[side, column[order]] = single.keys[order]
+            self.factors[side, column[order]] = factor[order]

@@ -28,12 +28,12 @@ class Partition:
         self.own = OwnRows(own_keys, model.matrix[rows], *bounds).over(self._can_move, model.lower)
         self._rests, self._resting = ~self._can_move, np.where(self._can_move, 0, model.lower)
         self._core: Core | None = None
-        self._values: Floats | None = None  # of the core's last solve, if that had any
+        self._solved: LpSolution | None = None  # the core's last solution, if it had any
         self.next_start: Start | None = None
 
     def cold_copy(self, model: Arrays) -> Partition:
         twin = copy(self)
-        twin.model, twin._core, twin._values, twin.next_start = model, None, None, None
+        twin.model, twin._core, twin._solved, twin.next_start = model, None, None, None
         return twin
 
     @property
@@ -77,10 +77,10 @@ class Partition:
 
     def start(self) -> Start:
         """Where the solve that has just ended stood."""
-        if self._core is None or self._values is None:
+        if self._core is None or self._solved is None:
             assert self.next_start is not None
             return self.next_start
-        return self._core.start(self._values)
+        return self._core.start(self._solved)
 
     def solve(
         self, stop: Stop, box: Box | None = None, cutoff: float = math.inf, want_ray: bool = False
@@ -89,7 +89,7 @@ class Partition:
 
         Only the linking rows have duals, or a part in a ray, and no row has a value.
         """
-        core, self._values = self.core(box), None
+        core, self._solved = self.core(box), None
         if core.has_crossed_bounds:
             return infeasible_lp(), np.zeros(0)
         found = core.solver.solve_lp(stop, want_ray=want_ray, cutoff=cutoff)
@@ -100,7 +100,7 @@ class Partition:
 
         if not found.feasible:
             return replace(found, ray=None if found.ray is None else spread(found.ray)), np.zeros(0)
-        self._values = values = core.spread(found.values)
+        self._solved, values = found, core.spread(found.values)
         reduced = changed(0 * values, core.columns, found.column_duals[core.first :])
         arrays = values, np.zeros(0), spread(found.row_duals), reduced
         whole = LpSolution(True, found.objective, *arrays, work=found.work)
@@ -123,13 +123,13 @@ class Partition:
         resting = np.where(rests, self.resting, idle)
         core.follow(model, is_needed & ~rests, self.linking, resting, stretch)
         if self.next_start is not None:
-            core.start_from(self.next_start, len(rests))
+            core.start_from(self.next_start, model)
             self.next_start = None
         return core
 
     def _drop_core(self, is_near: bool) -> None:
         if not is_near:
             self.next_start = None
-        elif self.next_start is None and self._core is not None and self._values is not None:
+        elif self.next_start is None and self._core is not None and self._solved is not None:
             self.next_start = self.start()
-        self._core = self._values = None
+        self._core = self._solved = None

@@ -100,7 +100,7 @@ class Pricing:
             self.prices = partition.model.row_keys[partition.linking], prices
             if is_done:
                 return replace(solution, column_duals=reduced_costs, unproven=unproven)
-            stalls = 0 if partition.free(tempted, is_near=is_feasible) else stalls + 1
+            stalls = 0 if partition.free(tempted) else stalls + 1
             if stalls > 1 and self._refutes(solution.row_duals, stop, _FAINT):
                 return infeasible_lp()
             if box is not None:

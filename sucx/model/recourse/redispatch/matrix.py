@@ -67,7 +67,7 @@ class DispatchMatrix:
             [self.dispatch.uncertain, stated, *([trips.uncertain] if trips else [])]
         )
 
-        self.width = len(blueprint.cost)
+        self.width, self.integers = len(blueprint.cost), self.dispatch.integers
         self.lower, self.upper, self.period = blueprint.lower, blueprint.upper, blueprint.period
         self.is_capped, self.caps = blueprint.caps(self.given)
         self.cost_by_period = self.dispatch.cost.widened(self.width)

@@ -8,20 +8,37 @@ until they do. Every answer is one of the whole program.
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Protocol
 
 import numpy as np
 from scipy import sparse
 
 from sucx.backends import open_solver
-from sucx.backends.base import Basis, MipSettings
+from sucx.backends.base import Basis, MipSettings, suits_upper
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.common.stopping import Stop
 from sucx.model.recourse.redispatch.duals import NOISE, Duals
 from sucx.model.recourse.redispatch.focus import Focus
-from sucx.model.recourse.redispatch.matrix import DispatchMatrix
+from sucx.model.recourse.redispatch.matrix import Rows
 
 _TOLERANCE = 1e-7  # MW; a solver's own
 _NOTHING = 1e-9  # MW
+
+
+class Matrix(Protocol):
+    """A `DispatchMatrix`, or one that is folded."""
+
+    width: int
+    row_count: int
+    cost: Floats
+    integers: Ints
+
+    @property
+    def is_penalty(self) -> Bools: ...
+
+    def rows(self, numbers: Ints) -> Rows: ...
+
+    def broken_rows(self, values: Floats) -> Ints: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +55,11 @@ class Start:
     basic: Ints  # columns, like the next
     at_upper: Ints
     binding: Ints  # rows
+    prices: Floats  # of those
 
 
 class ReducedProgram:
-    def __init__(
-        self, matrix: DispatchMatrix, rows: Ints, cost: Floats, solver: str, focus: Focus
-    ) -> None:
+    def __init__(self, matrix: Matrix, rows: Ints, cost: Floats, solver: str, focus: Focus) -> None:
         self._matrix, self._cost, self._solver = matrix, cost, open_solver(solver)
         self._solver.expect_few_pivots()
         self._solver.expect_ties()
@@ -58,6 +74,8 @@ class ReducedProgram:
         self._numbers, self._sides = np.zeros(0, dtype=np.int64), np.zeros((2, 0))
         self._body = sparse.csc_array((0, matrix.width))
         self.work = 0.0  # of all its solves
+        self._prices = np.zeros(0)  # of the solver's rows, in its last solution
+        self._gain = -cost  # [column]: by rising, at those prices
         self._know(rows)
 
     def solve(self, lower: Floats, upper: Floats, stop: Stop, start: Start | None = None) -> Solved:
@@ -67,6 +85,7 @@ class ReducedProgram:
         is_wanted, earlier = self._is_wanted & is_free, self.work
         if start is not None:
             is_wanted[start.basic] = True
+            self._gain = self._gain_at(start)
         self._hold(is_wanted & (self._rests_high | self._rests_low))
         while True:
             values = np.where(self._rests_high, upper, lower)
@@ -78,6 +97,8 @@ class ReducedProgram:
                 prices[self._rows] = solution.row_duals if ray is None else ray / abs(ray).max()
             earned = self._transposed @ prices
             gain, least = (earned - self._cost, NOISE) if is_feasible else (earned, _NOTHING)
+            if is_feasible:
+                self._prices, self._gain = solution.row_duals, gain
             would_move = (gain > least) & self._rests_low | (gain < -least) & self._rests_high
             if self._hold(would_move & is_free):
                 continue
@@ -103,7 +124,8 @@ class ReducedProgram:
         """Where the last solve ended, if it had a solution."""
         basis = self._solver.basis()
         at_upper, binding = basis.at_upper & (self._spans > 0), self._rows[basis.binding]
-        return Start(self._columns[basis.basic], self._columns[at_upper], self._numbers[binding])
+        columns = self._columns[basis.basic], self._columns[at_upper]
+        return Start(*columns, self._numbers[binding], self._prices[basis.binding])
 
     def search(
         self, lower: Floats, upper: Floats, integers: Ints, settings: MipSettings, stop: Stop
@@ -132,6 +154,11 @@ class ReducedProgram:
         """Those that it was given or has had to find."""
         return self._numbers[self._numbers >= self._matrix.row_count]
 
+    def _gain_at(self, start: Start) -> Floats:
+        _, own, theirs = np.intersect1d(self._numbers, start.binding, return_indices=True)
+        prices = np.bincount(own, start.prices[theirs], len(self._numbers))
+        return self._transposed @ prices - self._cost
+
     def _note(self, risen: Floats, span: Floats, is_even: Bools, prices: Floats) -> None:
         self.focus |= Focus(risen > _NOTHING, risen < span - _NOTHING)
         # A column that sets a price while it stands at a bound would only be called back.
@@ -151,10 +178,12 @@ class ReducedProgram:
         """Give the solver these resting columns. Returns how many they are."""
         if len(new := np.flatnonzero(chosen)):
             entries = sparse.csr_array(self._transposed[new][:, self._rows])
-            self._solver.add_columns_to_rows(entries, self._cost[new], *np.zeros((2, len(new))))
+            # Without a lower bound for now, a column begins at its upper one.
+            lower = np.where(suits_upper(self._gain[new], self._rests_high[new]), -np.inf, 0)
+            self._solver.add_columns_to_rows(entries, self._cost[new], lower, np.zeros(len(new)))
             self._rests_high[new] = self._rests_low[new] = False
             self._columns = np.append(self._columns, new)
-            self._spans = np.append(self._spans, np.zeros(len(new)))
+            self._spans = np.append(self._spans, np.full(len(new), np.nan))
             self._cut_out()
         return len(new)
 
@@ -194,6 +223,7 @@ class ReducedProgram:
         self._spans, self._row_bounds = spans, bounds
         if start is not None:
             basic, at_upper = (np.isin(self._columns, x) for x in (start.basic, start.at_upper))
+            at_upper = suits_upper(self._gain[self._columns], at_upper) & ~basic & (spans < np.inf)
             solver.start_from(Basis(basic, at_upper, binds[self._rows]))
         elif not self._is_warm:  # presolve would gain nothing, and give no ray
             none = np.zeros(len(self._columns), dtype=bool)

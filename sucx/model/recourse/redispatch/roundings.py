@@ -9,8 +9,7 @@ import numpy as np
 from sucx.backends import MipSettings
 from sucx.common.arrays import Bools, Floats
 from sucx.common.stopping import Stop
-from sucx.model.recourse.redispatch.matrix import DispatchMatrix
-from sucx.model.recourse.redispatch.reduced import ReducedProgram
+from sucx.model.recourse.redispatch.reduced import Matrix, ReducedProgram
 
 _WHOLE = 1e-9
 _NODES = 200
@@ -23,16 +22,18 @@ class Roundings:
     """Within one scenario's bounds on the columns. Its answers are values for all of those."""
 
     def __init__(
-        self, matrix: DispatchMatrix, program: ReducedProgram, lower: Floats, upper: Floats
+        self, matrix: Matrix, program: ReducedProgram, lower: Floats, upper: Floats
     ) -> None:
         self._cost, self._program, self._lower, self._upper = matrix.cost, program, lower, upper
-        self._on = matrix.dispatch.integers  # [period, quick unit]
+        self._on = matrix.integers  # [period, quick unit]; if folded, they count units
 
     def is_whole(self, values: Floats) -> bool:
         return not self._is_open(values).any()
 
     def whole(self, relaxed: Floats, known: Bools | None, gap: float, stop: Stop) -> Floats | None:
         """The `known` quick starts, or the first found within the gap, or the best found."""
+        if self.is_whole(relaxed):
+            return relaxed
         if known is not None:
             return self.with_these(known, stop)
         values = self.rounded_up(relaxed, stop) if gap >= _WIDE else None
@@ -42,7 +43,7 @@ class Roundings:
         # A closer search takes hardly longer, and saves a second one.
         return self.search(relaxed, min(gap / 10, _POOR), stop)
 
-    def with_these(self, on: Bools, stop: Stop) -> Floats | None:
+    def with_these(self, on: Bools | Floats, stop: Stop) -> Floats | None:
         return self._program.solve(*self._bounds(on, on), stop).values
 
     def rounded_up(self, relaxed: Floats, stop: Stop) -> Floats | None:
@@ -50,7 +51,7 @@ class Roundings:
         values: Floats | None = relaxed
         least = self._lower[self._on]
         while values is not None and not self.is_whole(values):
-            least = np.maximum(least, values[self._on] > _WHOLE)
+            least = np.maximum(least, np.ceil(values[self._on] - _WHOLE))
             values = self._program.solve(*self._bounds(least, self._upper[self._on]), stop).values
         return values
 
@@ -64,7 +65,7 @@ class Roundings:
                 gap, node_limit=_NODES, heuristics=False, restarts=False, proves=False
             )
             found = self._program.search(*self._bounds(*limits), self._on[is_open], settings, stop)
-            values = None if found is None else self.with_these(found[self._on] > 0.5, stop)
+            values = None if found is None else self.with_these(found[self._on].round(), stop)
             if (cost := np.inf if values is None else float(self._cost @ values)) < least:
                 best, least = values, cost
             # The search sees only the limits and columns that the linear solves have called for.

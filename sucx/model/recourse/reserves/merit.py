@@ -4,16 +4,14 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Floats
+from sucx.model.costs import coldest_start
 from sucx.model.units.figures import Units
 from sucx.model.units.segments import cost_points
 
 
 def spread_start(case: Case, units: Units) -> Floats:
     """Each period's share of one start, for the units that are off at first: $ [unit]."""
-    cost = case.generators.startup_cost.copy()
-    for unit, steps in case.startup_costs.items():
-        cost[unit] += steps[-1, 1]
-    return cost * ~units.was_on / case.periods
+    return coldest_start(case) * ~units.was_on / case.periods
 
 
 def marginal_prices(case: Case, units: Units) -> Floats:
