@@ -1,5 +1,8 @@
 """A fair rival: its margins are tuned on other days, and all plans know the rules of real time."""
 
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pytest
 
@@ -73,3 +76,13 @@ def test_a_stop_during_the_trials_leaves_a_result_without_days(monkeypatch):
     result = simulate([CALM, TRUE], stop=stop)
     assert (result.to_dict()["status"], result.days) == ("interrupted", 0)
     assert "0 days" in repr(result)
+
+
+def test_a_large_case_tries_its_margins_at_a_loose_gap_and_says_so(tmp_path):
+    case, history = flat_days([BASE, *[SPARE] * 30], TRUE * 2, TRUE * 2)
+    options = {"policy": "forecast", "margin": "auto", "look_ahead": 0, "days": 1, "workers": 1}
+    with pytest.warns(sucx.CaseWarning, match="margins are tried on plans that are solved to 1%"):
+        sucx.simulate(case, history=history, gap=1e-4, db=tmp_path / "db", **options)
+    with closing(sqlite3.connect(tmp_path / "db")) as db:
+        runs = db.execute("SELECT DISTINCT label, json_extract(options, '$.gap') FROM runs")
+        assert dict(runs) == {"trial of a margin day 2": 0.01, "forecast day 1": 1e-4}

@@ -21,7 +21,7 @@ from sucx.api.simulation.inputs import (
 )
 from sucx.api.simulation.result import Simulation
 from sucx.api.simulation.tables import simulation_files
-from sucx.api.simulation.trials import choose_margins
+from sucx.api.simulation.trials import choose_margins, notes_on_trials
 from sucx.api.solving import valid_case
 from sucx.backends import open_solver
 from sucx.case import Case
@@ -129,6 +129,7 @@ def simulate(
         parts, folds = pieces.cut(whole, stretches, piece), []
         if rules.margin_auto:
             folds = margins.folds(timeline.calendar.known_days(), stretches, rules.past_only)
+            notes += notes_on_trials(whole, chosen)
         notes += [*timeline.calendar.notes(stretches, days is None), *timeline.notes]
         for note in notes:
             warnings.warn(note, CaseWarning, stacklevel=2)

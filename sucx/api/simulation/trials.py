@@ -8,10 +8,12 @@ from functools import partial
 
 from sucx.api.simulation.chains import Chain
 from sucx.api.simulation.crew import Crew
+from sucx.case import Case
 from sucx.common.stopping import Stop
+from sucx.runs.options import Options
 from sucx.simulation.day import Operator
 from sucx.simulation.margins import Choice, Fold, Margins, choose
-from sucx.simulation.rules import FORECAST
+from sucx.simulation.rules import FORECAST, LOOSE_GAP, MANY_UNITS
 from sucx.simulation.valuation import valuations
 
 
@@ -19,7 +21,8 @@ def choose_margins(
     operator: Operator, folds: Sequence[Fold], crew_of: Callable[[Operator], Crew], stop: Stop
 ) -> list[Choice]:
     timeline, rules, choices = operator.timeline, operator.rules, []
-    options = replace(operator.options, workers=1, scheduler=None)
+    gap = _gap_of_trials(timeline.actual, operator.options)
+    options = replace(operator.options, gap=gap, workers=1, scheduler=None)
     given = rules.wind_margin or (None if timeline.is_wind.any() else 0.0)
     for fold in folds:
         stretches = [piece.lived for piece in fold.trials]
@@ -28,6 +31,20 @@ def choose_margins(
         with crew_of(own) as crew:
             choices.append(choose(fold, partial(_cost, own, crew, fold), given))
     return choices
+
+
+def notes_on_trials(case: Case, options: Options) -> list[str]:
+    if (gap := _gap_of_trials(case, options)) == options.gap:
+        return []
+    return [
+        f"With more than {MANY_UNITS} units, margins are tried on plans that are solved to "
+        f"{gap:.0%}. Only the days that are compared get the gap that was asked for."
+    ]
+
+
+def _gap_of_trials(case: Case, options: Options) -> float:
+    """Trial days can outnumber those that are judged, and a close gap takes minutes for each."""
+    return max(options.gap, LOOSE_GAP) if len(case.generators) > MANY_UNITS else options.gap
 
 
 def _cost(operator: Operator, crew: Crew, fold: Fold, margins: Margins) -> float:
