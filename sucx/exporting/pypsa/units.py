@@ -9,6 +9,7 @@ import pandas as pd
 
 from sucx.common.arrays import Bools, Floats, Ints
 from sucx.exporting.pypsa.builder import Builder, nominal
+from sucx.model.costs import coldest_start
 from sucx.model.units.figures import Units, whole_periods
 
 _SAME_MW = 1e-9
@@ -125,9 +126,8 @@ def _costs(builder: Builder, size: Floats) -> tuple[dict[str, Floats], dict[str,
     what = "cost curves, with scenarios or a price that changes, each of which becomes its chord"
     builder.lose(what, given.name, is_straightened)
 
-    start, is_stepped = given.startup_cost.astype(float), np.zeros(len(given), dtype=bool)
+    start, is_stepped = coldest_start(case), np.zeros(len(given), dtype=bool)
     for unit, steps in case.startup_costs.items():
-        start[unit] += steps[-1, 1]
         is_stepped[unit] = np.ptp(steps[:, 1]) > 0
     builder.lose("start-up costs by time off, of which the coldest is kept", given.name, is_stepped)
     costs = {"marginal_cost": price, "stand_by_cost": stand_by, "start_up_cost": start}

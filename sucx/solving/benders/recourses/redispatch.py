@@ -4,6 +4,7 @@ import numpy as np
 
 from sucx.case.case import Case
 from sucx.common.arrays import Ints
+from sucx.model.costs import coldest_start
 from sucx.model.recourse.redispatch.stage import CommitmentStage, LiteralCommitmentStage
 from sucx.pools import Pool
 from sucx.runs.options import Options
@@ -81,4 +82,4 @@ def _has_dear_starts(case: Case) -> bool:
     hourly = units.no_load_cost + units.energy_cost * units.p_max
     for unit, curve in case.cost_curves.items():
         hourly[unit] += curve[-1, 1]
-    return bool((units.startup_cost - np.abs(hourly))[case.is_quick].sum() > 0)
+    return bool((coldest_start(case) - np.abs(hourly))[case.is_quick].sum() > 0)

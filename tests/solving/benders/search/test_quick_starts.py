@@ -60,6 +60,8 @@ def test_starts_that_cost_more_than_an_hour_s_run_get_more_clusters(startup_cost
     case = lumpy(60)
     units = replace(case.generators, startup_cost=np.array([1e6, 0, startup_cost]))
     assert recourse_of(replace(case, generators=units), Options()).clusters == clusters
+    stepped = replace(case, startup_costs={2: np.array([[1.0, startup_cost - 600]])})
+    assert recourse_of(stepped, Options()).clusters == clusters
 
 
 def test_a_small_extensive_form_takes_the_proof_over():
