@@ -19,7 +19,7 @@ ALL, AUTO = "all", "auto"
 
 # With more units than this, some days take minutes to prove the usual gap, and a year takes days.
 MANY_UNITS, LOOSE_GAP = 30, 0.01
-PLAN_SECONDS = 60.0  # for so many units, if some are quick and no gap or time limit is given
+PLAN_SECONDS = 120.0  # for so many units, if some are quick and no gap or time limit is given
 
 _ROUNDING = 1e-3  # five minutes may be typed as 0.0833 hours
 _SHARE, _HOURS = "a share from 0 to 1 (0.1 is 10%)", "a number of hours, 0 or more"
