@@ -7,7 +7,7 @@ import click
 
 from sucx_cli.main import main as sucx
 
-SET_UP = ("rts-gmlc", "--sight=4", "--gap=0.25%", "--time-limit=5m")
+SET_UP = ("rts-gmlc", "--sight=4", "--gap=0.25%", "--time-limit=3m")
 FIRST_WEEKS = ("--days=7", *(f"--start=2020-{month:02}-01" for month in range(1, 13)))
 
 
