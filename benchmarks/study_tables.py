@@ -58,19 +58,23 @@ def _days_in(database: str) -> pd.DataFrame:
 
 
 def _differences(days: pd.DataFrame) -> None:
-    stretch = (days.index.to_series().diff().dt.days != 1).cumsum()
-    lengths = stretch.groupby(stretch).size().tolist()
+    is_first = days.index.to_series().diff().dt.days != 1  # of a stretch
     costs = days["realised_cost"]
-    unpunished = costs - days["shedding"] - days["other_penalties"]
-    tables.header(f"{len(days)} days", "Penalties", r"\$", "%", r"95% interval, \$", "Days cheaper")
+    views = {
+        "All costs": costs,
+        "Without penalties": costs - days["shedding"] - days["other_penalties"],
+        "Without first days": costs[~is_first],
+    }
+    tables.header(f"{len(days)} days", "", r"\$", "%", r"95% interval, \$", "Days cheaper")
     for policy, baseline in combinations(POLICIES, 2):
-        for penalties, own in ("with", costs), ("without", unpunished):
-            extra = (own[policy] - own[baseline]).to_numpy(float)
+        for view, own in views.items():
+            extra = own[policy] - own[baseline]
+            lengths = extra.groupby(is_first.cumsum()).size().tolist()
             tables.row(
-                *(f"`{policy}` less `{baseline}`", penalties, signed(extra.sum())),
+                *(f"`{policy}` less `{baseline}`", view, signed(extra.sum())),
                 f"{100 * extra.sum() / own[baseline].sum():+.2f}",
-                " to ".join(map(signed, paired_interval(extra, lengths) or ())),
-                (extra < 0).sum(),
+                " to ".join(map(signed, paired_interval(extra.to_numpy(float), lengths) or ())),
+                f"{(extra < 0).sum()} of {len(extra)}",
             )
 
 
@@ -93,10 +97,13 @@ def _months(days: pd.DataFrame) -> None:
     own, rival = (days.xs(name, axis=1, level="policy") for name in (STOCHASTIC, FORECAST))
     extra = own[list(TOTALS)] - rival[list(TOTALS)]
     extra["penalties"] = extra["shedding"] + extra["other_penalties"]
-    tables.header("Month", r"In all, \$", "Fuel", "Starts", "Penalties")
-    columns = ["realised_cost", "fuel", "start_costs", "penalties"]
-    for month, sums in extra.groupby(days.index.month_name(), sort=False)[columns].sum().iterrows():
-        tables.row(month, *map(signed, sums))
+    tables.header("Month", "%", r"In all, \$", "Fuel", "Starts", "Penalties", "Mean gap")
+    for month in (months := days.index.month_name()).unique():
+        is_in = months == month
+        sums = extra.loc[is_in, ["realised_cost", "fuel", "start_costs", "penalties"]].sum()
+        share = sums["realised_cost"] / rival.loc[is_in, "realised_cost"].sum()
+        gap = own.loc[is_in, "plan_gap"].mean()
+        tables.row(month, f"{100 * share:+.2f}", *map(signed, sums), f"{gap:.2%}")
 
 
 if __name__ == "__main__":
