@@ -122,9 +122,9 @@ def test_a_case_that_was_changed_without_its_history_is_warned_of():
 
 
 @pytest.mark.parametrize(
-    ("is_quick", "given", "limit"), [(True, None, 60), (True, 5.0, 5), (False, None, None)]
+    ("is_quick", "given", "limit"), [(True, None, 120), (True, 5.0, 5), (False, None, None)]
 )
 def test_many_units_with_quick_starts_get_a_time_limit_and_a_note(is_quick, given, limit):
     case = make_case([10.0], [{"quick_start": is_quick}] * 31, recourse="redispatch")
     options, notes = with_default_effort(case, Options(time_limit=given), ["stochastic"])
-    assert (options.gap, options.time_limit, len(notes)) == (0.01, limit, limit == 60)
+    assert (options.gap, options.time_limit, len(notes)) == (0.01, limit, limit == 120)
