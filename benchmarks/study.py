@@ -18,7 +18,8 @@ SET_UP = ("rts-gmlc", "--sight=4", "--gap=0.25%", "--time-limit=3m")
 def main(weeks: bool, month: tuple[int, ...], folder: Path, more: tuple[str, ...]) -> None:
     """MORE are further options of `sucx simulate`, such as --workers or --scheduler."""
     folder.mkdir(parents=True, exist_ok=True)
-    starts = [f"--start=2020-{each:02}-01" for each in month or range(1, 13) if month or weeks]
+    months = month or (range(1, 13) if weeks else ())
+    starts = [f"--start=2020-{each:02}-01" for each in months]
     name, days = ("weeks", ["--days=7", *starts]) if starts else ("year", ["--piece=31"])
     files = f"--db={folder / name}.db", f"--out={folder / name}", f"--html={folder / name}.html"
     sys.argv[1:] = ["simulate", *SET_UP, "--policy=all", "--margin=auto", *days, *files, *more]

@@ -8,7 +8,7 @@ import pandas as pd
 
 from benchmarks import tables
 from sucx.reports.savings import signed
-from sucx.simulation.comparison import SOURCES, paired_interval
+from sucx.simulation.comparison import PENALTIES, paired_interval, sources_of
 from sucx.simulation.rules import FORECAST, POLICIES, STOCHASTIC
 from sucx.store import Store
 
@@ -39,7 +39,7 @@ def main(databases: tuple[str, ...]) -> None:
         days.sort_values(KEY).to_csv(RECORD, index=False)
     days = pd.read_csv(RECORD, parse_dates=["day"]).pivot(index="day", columns="policy")
     days = days[days["realised_cost"].notna().all(axis=1)]
-    for table in _differences, _totals, _months:
+    for table in _differences, _by_stretch, _totals, _months:
         table(days)
 
 
@@ -49,20 +49,17 @@ def _days_in(database: str) -> pd.DataFrame:
         judged = [run.id for run in store.runs() if (run.label or "").startswith(POLICIES)]
         summaries = [each.summary for run in sorted(judged) for each in store.analyses(run)]
     days = pd.DataFrame(summaries)
-    costs = pd.DataFrame(days["costs"].tolist())
-    for source, parts in SOURCES.items():
-        column = "start_costs" if source == "starts" else source
-        days[column] = costs.reindex(columns=parts).sum(axis=1)
+    sources = pd.DataFrame(map(sources_of, days["costs"]))
+    days = days.join(sources.rename(columns={"starts": "start_costs"}))
     figures = days[list(DIGITS)].round(DIGITS) + 0  # which turns -0.0 into 0.0
     return days[[*KEY, "status", "fell_back"]].join(figures)
 
 
 def _differences(days: pd.DataFrame) -> None:
-    is_first = days.index.to_series().diff().dt.days != 1  # of a stretch
-    costs = days["realised_cost"]
+    costs, is_first = days["realised_cost"], _is_first(days)
     views = {
         "All costs": costs,
-        "Without penalties": costs - days["shedding"] - days["other_penalties"],
+        "Without penalties": costs - sum(days[source] for source in PENALTIES),
         "Without first days": costs[~is_first],
     }
     tables.header(f"{len(days)} days", "", r"\$", "%", r"95% interval, \$", "Days cheaper")
@@ -76,6 +73,19 @@ def _differences(days: pd.DataFrame) -> None:
                 " to ".join(map(signed, paired_interval(extra.to_numpy(float), lengths) or ())),
                 f"{(extra < 0).sum()} of {len(extra)}",
             )
+
+
+def _by_stretch(days: pd.DataFrame) -> None:
+    """An interval that assumes nothing of how the days of a stretch hang together."""
+    costs = days["realised_cost"].groupby(_is_first(days).cumsum()).sum()
+    extra = (costs[STOCHASTIC] - costs[FORECAST]).to_numpy(float)
+    if interval := paired_interval(extra, [1] * len(extra)):
+        print(f"\nWith each stretch as one observation: {' to '.join(map(signed, interval))}")
+
+
+def _is_first(days: pd.DataFrame) -> pd.Series:
+    """Of its stretch."""
+    return days.index.to_series().diff().dt.days != 1
 
 
 def _totals(days: pd.DataFrame) -> None:
@@ -96,7 +106,7 @@ def _months(days: pd.DataFrame) -> None:
     """What `stochastic` cost beyond `forecast`."""
     own, rival = (days.xs(name, axis=1, level="policy") for name in (STOCHASTIC, FORECAST))
     extra = own[list(TOTALS)] - rival[list(TOTALS)]
-    extra["penalties"] = extra["shedding"] + extra["other_penalties"]
+    extra["penalties"] = sum(extra[source] for source in PENALTIES)
     tables.header("Month", "%", r"In all, \$", "Fuel", "Starts", "Penalties", "Mean gap")
     for month in (months := days.index.month_name()).unique():
         is_in = months == month

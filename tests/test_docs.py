@@ -8,8 +8,10 @@ from pathlib import Path
 
 import click
 import pytest
+from click.testing import CliRunner
 
 import sucx
+from benchmarks import study_tables
 from sucx_cli.main import cli
 from tests.paths import ROOT
 
@@ -114,3 +116,12 @@ def test_links_between_pages_lead_somewhere():
     ]
     assert links
     assert [link for link in links if not link.exists()] == []
+
+
+def test_the_study_reports_the_days_that_it_recorded():
+    printed = CliRunner().invoke(study_tables.main, catch_exceptions=False).output.splitlines()
+    page = TEXTS[ROOT / "docs" / "study.md"]
+    rows = [row for row in printed if row.startswith("|") and "---" not in row]
+    (interval,) = [line.split(": ")[1] for line in printed if line.startswith("With each stretch")]
+    assert rows
+    assert [text for text in [*rows, interval] if text not in page] == []

@@ -7,7 +7,7 @@ import numpy as np
 from sucx.reports import words
 from sucx.reports.answer import Headline
 from sucx.reports.table import Table
-from sucx.simulation.comparison import CONFIDENCE, Comparison, Difference
+from sucx.simulation.comparison import CONFIDENCE, PENALTIES, Comparison, Difference
 from sucx.simulation.rules import FORECAST, STOCHASTIC
 
 _SOURCES = {
@@ -87,14 +87,8 @@ def months_table(comparison: Comparison) -> Table:
         return Table(title, [], [])
     own, other = (comparison.by_source(policy) for policy in (main.policy, main.baseline))
     extra = {source: own[source] - other[source] for source in own}
-    columns = np.array(
-        [
-            sum(extra.values()),
-            extra["fuel"],
-            extra["starts"],
-            extra["shedding"] + extra["other_penalties"],
-        ]
-    )
+    penalties = sum(extra[source] for source in PENALTIES)
+    columns = np.array([sum(extra.values()), extra["fuel"], extra["starts"], penalties])
     rows = [[name, *map(signed, columns[:, days].sum(axis=1))] for name, days in months.items()]
     note = f"Each is {main.policy} less {main.baseline}, on the days that were simulated."
     return Table(title, ["Month", "In all", "Fuel", "Starts", "Penalties"], rows, notes=[note])

@@ -25,6 +25,7 @@ SOURCES = {
         *("surplus", "spinning_shortfall", "product_shortfall", "overload", "limit_violation"),
     ),
 }
+PENALTIES = ("shedding", "other_penalties")  # of those sources
 _MONTH = 30  # days, where they have no dates
 
 
@@ -74,12 +75,8 @@ class Comparison:
 
     def by_source(self, policy: str) -> dict[str, Floats]:
         """$ [day]"""
-        found = {
-            source: np.array(
-                [sum(day.costs.get(p, 0.0) for p in parts) for day in self.days[policy]]
-            )
-            for source, parts in SOURCES.items()
-        }
+        days = [sources_of(day.costs) for day in self.days[policy]]
+        found = {source: np.array([day[source] for day in days]) for source in SOURCES}
         return found | {"all_else": self.daily(policy) - sum(found.values())}
 
     def months(self) -> dict[str, Bools]:
@@ -134,7 +131,7 @@ class Comparison:
         extra, lengths = self.daily(policy) - base, [len(days) for days in self.stretches]
         own, others = self.by_source(policy), self.by_source(baseline)
         sources = {source: own[source] - others[source] for source in own}
-        unpunished = extra - sources["shedding"] - sources["other_penalties"]
+        unpunished = extra - sum(sources[source] for source in PENALTIES)
         slack = self.slack(policy if extra.sum() > 0 else baseline)
         return Difference(
             policy,
@@ -151,6 +148,10 @@ class Comparison:
             months={name: float(extra[days].sum()) for name, days in self.months().items()},
             explained_by_gaps=None if slack is None else min(slack, abs(float(extra.sum()))),
         )
+
+
+def sources_of(costs: Mapping[str, float]) -> dict[str, float]:
+    return {name: sum(costs.get(part, 0.0) for part in parts) for name, parts in SOURCES.items()}
 
 
 def paired_interval(extra: Floats, lengths: Sequence[int]) -> tuple[float, float] | None:
