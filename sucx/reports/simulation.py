@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from sucx.reports.charts import Chart
 
 TELLING_DAYS = 5
+MOST_SPANS = 3  # that a page's heading lists; the table of days has all
 MOST_TROUBLES = 10  # in a summary; the page lists all
 
 _HEADINGS = {
@@ -247,8 +248,11 @@ def _meaning(comparison: Comparison, policy: str) -> str:
 
 def _dates(comparison: Comparison) -> str:
     labels, lengths = comparison.labels, [len(days) for days in comparison.stretches]
+    count = words.counted(len(labels), "day")
+    if len(lengths) > MOST_SPANS:
+        return f"{count} in {len(lengths)} stretches, between {labels[0]} and {labels[-1]}"
     spans = (
         " to ".join(dict.fromkeys((labels[end - length], labels[end - 1])))
         for end, length in zip(np.cumsum(lengths), lengths, strict=True)
     )
-    return f"{words.counted(len(labels), 'day')}: {', '.join(spans)}"
+    return f"{count}: {', '.join(spans)}"

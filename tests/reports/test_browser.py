@@ -59,3 +59,19 @@ def test_a_page_opens_cleanly(browser, db, subject, figures):
         for drawing in drawings:  # whole, and not shrunk until it cannot be read
             box, points = drawing.bounding_box(), float(drawing.get_attribute("width")[:-2])
             assert points <= box["width"] <= width - box["x"]
+
+
+def test_a_year_s_sums_fit_on_a_phone(browser):
+    path, (case, history) = Path("page.html").absolute(), windy_days(8, minutes=360)
+    sucx.simulate(case, history=history, policy="all", start=[1, 3, 5, 7], days=1, count=2).to_html(
+        path
+    )
+    page = browser.new_page(viewport={"width": 360, "height": 800})
+    page.goto(path.as_uri(), timeout=300_000)
+    assert page.inner_text("header p") == "4 days in 4 stretches, between day 1 and day 7"
+    for title in "What happened", "Who paid whom", "Where the difference came from":
+        table = page.locator("section", has_text=title).locator(".scroll")
+        figures = table.locator("td.right")
+        figures.evaluate_all("cells => cells.forEach(cell => cell.textContent = '999,999,999')")
+        assert table.evaluate("each => each.scrollWidth - each.clientWidth") == 0
+        assert len({cell.bounding_box()["x"] for cell in figures.all()}) == 3
