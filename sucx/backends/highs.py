@@ -22,8 +22,9 @@ from sucx.common.stopping import Stop
 from sucx.common.tenancy import tenancy
 
 # A small model is solved on the caller's thread, which is cheapest, but only for so long.
+# A pause changes the pivots that follow, so no clock may decide when it comes.
 INLINE_NONZEROS = 50_000
-INLINE_SECONDS = 1.5
+INLINE_WORK = 300_000_000  # pivots × nonzeros: about two seconds
 
 # What to change, in turn, after a numerical failure. Each attempt starts cold.
 RETRIES: tuple[dict[str, str | float], ...] = (
@@ -177,7 +178,7 @@ class HighsSolver(Solver):
 
     def _attempt(self, stop: Stop, want_ray: bool, is_careful: bool) -> LpSolution | None:
         """None after a numerical failure. Only a careful solve's "infeasible" needs no proof."""
-        status = self._run(stop)
+        status = self._run(stop, is_careful)
         highs = self._highs
         work = simplex_work(highs.getInfoValue("simplex_iteration_count")[1], self.row_count)
         if status == Status.kOptimal:
@@ -218,18 +219,19 @@ class HighsSolver(Solver):
         _, _, _, least, most, _ = highs.getCols(len(columns), columns)
         return proves_infeasible(ray[rows], matrix, (lower, upper), (least, most))
 
-    def _run(self, stop: Stop) -> Status:
+    def _run(self, stop: Stop, is_careful: bool) -> Status:
         stop.check()
         highs = self._highs
-        if highs.getNumNz() <= INLINE_NONZEROS:
-            # The clock of a linear model runs on across solves.
-            highs.setOptionValue("time_limit", highs.getRunTime() + INLINE_SECONDS)
+        highs.setOptionValue("time_limit", math.inf)
+        # A careful solve may be by interior points, which take no pivots.
+        if (nonzeros := highs.getNumNz()) <= INLINE_NONZEROS and not is_careful:
+            highs.setOptionValue("simplex_iteration_limit", INLINE_WORK // max(nonzeros, 1000))
             self._scheduler.run(highs)
-            if (status := highs.getModelStatus()) != Status.kTimeLimit:
+            if (status := highs.getModelStatus()) != Status.kIterationLimit:
                 return status
             stop.check()
         model, ended = highs.getLp(), False
-        highs.setOptionValue("time_limit", math.inf)
+        highs.setOptionValue("simplex_iteration_limit", highspy.kHighsIInf)
         try:
             ended = run_stoppably(highs.run, lambda: highs.setOptionValue("time_limit", 0.0), stop)
         finally:

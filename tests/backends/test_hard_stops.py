@@ -28,6 +28,14 @@ class Stuck:
         self.release.wait()
 
 
+class Failing(Stuck):
+    """HiGHS, but every `run` ends with no answer."""
+
+    def run(self):
+        self.inner.setOptionValue("time_limit", 0.0)
+        return self.inner.run()
+
+
 @pytest.fixture
 def release(monkeypatch):
     monkeypatch.setattr(background, "GRACE_SECONDS", 0.01)
@@ -56,18 +64,35 @@ def test_a_model_outlives_an_abandoned_linear_solve(monkeypatch, release):
 
 def test_a_slow_linear_solve_moves_off_the_callers_thread_and_finishes(monkeypatch):
     expected = covering("highs", 0)[0].solve_lp(Stop()).objective
-    monkeypatch.setattr(highs, "INLINE_SECONDS", 0.0)
+    moves, real = [], highs.run_stoppably
+    monkeypatch.setattr(highs, "run_stoppably", lambda *args: moves.append(args) or real(*args))
+    monkeypatch.setattr(highs, "INLINE_WORK", 0)
     assert covering("highs", 0)[0].solve_lp(Stop()).objective == pytest.approx(expected)
+    assert len(moves) == 1
+
+
+def test_no_clock_pauses_a_linear_solve(monkeypatch):
+    """The run would then depend on the machine's speed."""
+    limits, real = [], highs.Scheduler.run
+
+    def run(scheduler, model):
+        limits.append(model.getOptionValue("time_limit")[1])
+        real(scheduler, model)
+
+    monkeypatch.setattr(highs.Scheduler, "run", run)
+    covering("highs", 0)[0].solve_lp(Stop(60))
+    assert limits == [INF]
 
 
 def test_a_failed_linear_solve_is_retried_cold(name):
     solver = covering(name, 0)[0]
     expected = solver.copy().solve_lp(Stop()).objective
     if name == "highs":
-        solver._highs.setOptionValue("simplex_iteration_limit", 0)
+        solver._highs = Failing(solver._highs, release=None)
     else:
         solver._current().model.Params.IterationLimit = 0
     assert solver.solve_lp(Stop()).objective == pytest.approx(expected)
+    assert name != "highs" or not isinstance(solver._highs, Failing)
 
 
 @pytest.mark.parametrize("limit", [0.3, None], ids=["returns", "calls back"])
