@@ -17,7 +17,7 @@ REAL_TIME_TARGET, DAY_TARGET = 2, 20  # seconds: on one core, and on two
 PEER_GAP = "0.01"  # Prescient's default, and ours for so many units
 
 
-@click.command()
+@click.command(context_settings={"ignore_unknown_options": True})
 @click.option("--days", default=7, help="From each start.")
 @click.option("--start", multiple=True, default=STARTS, help="Repeat it for more stretches.")
 @click.option("--policy", multiple=True, default=["forecast", "stochastic"], help="A row each.")
@@ -25,12 +25,23 @@ PEER_GAP = "0.01"  # Prescient's default, and ours for so many units
     "--prescient",
     type=(click.Path(exists=True), click.Path(exists=True, file_okay=False, resolve_path=True)),
     metavar="PYTHON RTS-GMLC",
-    help="Also time Prescient, given a Python that has it and the source's folder.",
+    help="Time the first stretch beside Prescient, given a Python that has it and the source.",
 )
+@click.argument("more", nargs=-1, type=click.UNPROCESSED)
 def main(
-    days: int, start: tuple[str, ...], policy: tuple[str, ...], prescient: tuple[str, str] | None
+    days: int,
+    start: tuple[str, ...],
+    policy: tuple[str, ...],
+    prescient: tuple[str, str] | None,
+    more: tuple[str, ...],
 ) -> None:
-    """Simulate each policy on its own, with two workers. Run nothing else meanwhile."""
+    """Simulate each policy on its own, with two workers. Run nothing else meanwhile.
+
+    MORE are further options of `sucx simulate`, such as --step.
+    """
+    if prescient:
+        _beside_prescient(*prescient, start[0], days)
+        return
     tables.header(
         *("Policy", "Days", "End", "Mean gap", f"Seconds a day (target {DAY_TARGET})"),
         f"Real time, mean / worst (target {REAL_TIME_TARGET})",
@@ -38,7 +49,7 @@ def main(
     )
     for name in policy:
         margin = ["--wind-margin=20%"] * (name == "forecast")
-        run, daily = _simulate(start, days, f"--policy={name}", "--workers=2", *margin)
+        run, daily = _simulate(start, days, f"--policy={name}", "--workers=2", *margin, *more)
         real_time = daily["real_time_seconds"]
         tables.row(
             *(name, len(daily), run.answer["status"], f"{daily['plan_gap'].mean():.2%}"),
@@ -46,8 +57,6 @@ def main(
             f"{real_time.mean():.2f} / {real_time.max():.2f}",
             ", ".join(f"{part.max():,.0f}" for part in np.array_split(np.array(run.trace), 4)),
         )
-    if prescient:
-        _beside_prescient(*prescient, start[0], days)
 
 
 def _simulate(starts: Sequence[str], days: int, *options: str) -> tuple[Measurement, pd.DataFrame]:

@@ -27,6 +27,7 @@ from sucx.simulation.money import settle
 from sucx.simulation.packed import Packed
 from sucx.simulation.pieces import Piece
 from sucx.simulation.planning import Plan, Planner, plain_options
+from sucx.simulation.reach import reach_of
 from sucx.simulation.real_time import Prices
 from sucx.simulation.rules import STOCHASTIC, Rules
 from sucx.simulation.settled import Settled
@@ -55,6 +56,7 @@ class Operator:
         self.timeline, self.rules, self.options = timeline, rules, options
         # A budget ends with its stretch, and so does any look-ahead then.
         self._stretches = stretches if is_budget(timeline.actual.limits).any() else ()
+        self.reach = reach_of(timeline.actual, rules)
         self.valuations, self.shortfall_cost = valuations, rules.shortfall_price(timeline.actual)
 
     def options_of(self, policy: str) -> Options:
@@ -94,9 +96,8 @@ class Operator:
         valuation, course = self.valuations[policy], Course(timeline.calendar.label(day))
         outlook = valuation.priced(window(valuation.case, periods, state), periods)
         options = self.options_of(policy)
-        shift = Shift(
-            Planner(policy, day, periods, timeline, rules, options, course, stop), outlook
-        )
+        planner = Planner(policy, day, periods, timeline, rules, options, course, stop)
+        shift = Shift(planner, outlook, self.reach)
         shift.work()
         if outlook.pinned.size >= _LARGE_PLAN:
             release_memory()

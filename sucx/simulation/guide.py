@@ -66,7 +66,15 @@ def find_guide(case: Case, periods: slice, shortfall_cost: float, stop: Stop) ->
     rough = whole if stride == 1 else _sampled(whole, stride)
     if is_merit_order := stride > 1 or whole.pinned.size > _MOST_WITH_UNITS:
         rough = as_merit_order(rough)
-    rough = in_real_time(rough.without_quick_starts(), shortfall_cost)
+    guide = guide_through(in_real_time(rough.without_quick_starts(), shortfall_cost), periods, stop)
+    pace = guide.pace
+    if is_merit_order and pace is not None:
+        pace = _with_even_starts(pace, case.limits, shortfall_cost)
+    return replace(guide, is_guided=is_guided, pace=pace)
+
+
+def guide_through(rough: Case, periods: slice, stop: Stop) -> Guide:
+    """From a case with one scenario, which stands for these periods of a finer one."""
     found = _solve(rough, stop) or _solve(as_last_resort(rough), stop)
     if found is None:
         raise SolveError(
@@ -74,6 +82,7 @@ def find_guide(case: Case, periods: slice, shortfall_cost: float, stop: Stop) ->
             "next can be valued. `sucx run` on the case says which."
         )
     (dispatch, solution), stores, hours = found, rough.storage, rough.period_hours
+    finer_hours = hours * rough.periods / (periods.stop - periods.start)
     moments, none = (
         np.linspace(periods.start, periods.stop, rough.periods + 1),
         np.zeros(len(stores)),
@@ -85,16 +94,13 @@ def find_guide(case: Case, periods: slice, shortfall_cost: float, stop: Stop) ->
         )
         value = -solution.row_duals[balance.rows]
     drawn = (hours * discharge / stores.discharge_efficiency)[::-1].cumsum(axis=0)[::-1]
-    pace = _pace(rough, dispatch, solution, moments)
-    if is_merit_order and pace is not None:
-        pace = _with_even_starts(pace, case.limits, shortfall_cost)
     return Guide(
         moments=moments,
         level=np.vstack([stores.initial_energy, energy]),
-        value=np.vstack([value * (1 - stores.standing_loss) ** case.period_hours, none]),
+        value=np.vstack([value * (1 - stores.standing_loss) ** finer_hours, none]),
         drawn=np.vstack([drawn, none]),
-        is_guided=is_guided,
-        pace=pace,
+        is_guided=np.ones(len(stores), dtype=bool),
+        pace=_pace(rough, dispatch, solution, moments),
     )
 
 

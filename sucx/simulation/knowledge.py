@@ -24,8 +24,8 @@ class Series:
     minimum: Floats
     maximum: Floats
 
-    def since(self, period: int) -> Series:
-        load, least, most = (each[period:] for each in (self.load, self.minimum, self.maximum))
+    def during(self, periods: slice) -> Series:
+        load, least, most = (each[periods] for each in (self.load, self.minimum, self.maximum))
         return replace(self, load=load, minimum=least, maximum=most)
 
     def laid_over(self, case: Case) -> Case:

@@ -17,10 +17,13 @@ from sucx.model.schedule import Schedule
 from sucx.simulation import variants
 from sucx.simulation.budgets import with_days_as_budgets, without_budgets
 from sucx.simulation.failures import Failures
+from sucx.simulation.guide import guide_through
 from sucx.simulation.knowledge import Knowledge
 from sucx.simulation.planning import Plan, Planner, plain_options
+from sucx.simulation.reach import Reach
 from sucx.simulation.real_time import Desk, Prices
 from sucx.simulation.rules import PERFECT
+from sucx.simulation.valuation import Valuation
 from sucx.simulation.window import State, in_hindsight, window
 from sucx.solving.verify import Verifier
 
@@ -32,11 +35,11 @@ MOST_CHOICES = 50  # that are whole, if later steps are to be decided again; mor
 class Shift:
     """Its moments count the steps since midnight."""
 
-    def __init__(self, planner: Planner, outlook: Case) -> None:
+    def __init__(self, planner: Planner, outlook: Case, reach: Reach | None) -> None:
         """The outlook is the day and its look-ahead, as the policy expects them a day ahead."""
         self._planner, self._outlook, self._course = planner, outlook, planner.course
         timeline, periods, rules = planner.timeline, planner.periods, planner.rules
-        self._steps = steps = timeline.steps.count
+        self._reach, self._steps = reach, (steps := timeline.steps.count)
         self._midnight = steps * timeline.calendar.length(planner.day)
         self._is_perfect = planner.policy == PERFECT  # which has nothing to learn
         self._sight = None if self._is_perfect else rules.steps_of("sight", outlook)
@@ -57,6 +60,8 @@ class Shift:
         now, on = 0, np.zeros(self._real.pinned.shape, dtype=bool)
         is_planned = np.arange(self._midnight) % (self._replan or self._midnight) == 0
         is_news = is_planned | self._failures.is_news[: self._midnight] & (not self._is_perfect)
+        if self._reach:
+            is_news[:: self._reach.kept * self._steps] = True
         for change in [*np.flatnonzero(is_news)[1:].tolist(), self._midnight]:
             if is_planned[now]:
                 on[now:] = self._plan(now).repeat(self._steps, axis=0)
@@ -85,7 +90,7 @@ class Shift:
         if self._replan:
             knowledge = Knowledge(planner.timeline, planner.periods, 1)
             known = (now + (self._sight or 0)) // self._steps
-            outlook = knowledge.expected(known).since(period).laid_over(outlook)
+            outlook = knowledge.expected(known).during(slice(period, None)).laid_over(outlook)
             certainty = knowledge.certainty(known)[period:]
         failures = Failures.during(planner.timeline.is_failed, planner.periods)
         plan, on = planner.plan(outlook, failures.known_at(period, self._is_perfect), certainty)
@@ -94,23 +99,24 @@ class Shift:
 
     def _dispatch(self, first: int, last: int, on: Bools | None) -> int:
         """Keep a commitment, or with none ease the rules. Returns the moment that it got to."""
-        case, failures = self._rest(first, on), self._failures.known_at(first, self._is_perfect)
-        case = failures.in_scenarios(failures.entered(case))
+        end = self._real.periods
+        if self._reach:
+            end = min(last + self._reach.ahead * self._steps, end)
+        case = window(self._real, steps := slice(first, end), self._state)
+        if end < self._real.periods and len(case.storage):
+            case = self._valuation(first, on).priced(case, steps)
+        case = self._under(case, on, self._failures.known_at(first, self._is_perfect))
         options = plain_options(self._planner.options)
         if on is not None:
             options = replace(
                 options, gap=min(options.gap, STEP_GAP if self._sight else SETTLEMENT_GAP)
             )
-        desk = Desk(case, self._knowledge.widest().since(first), options, self._planner.stop)
+        desk = Desk(case, self._knowledge.widest().during(steps), options, self._planner.stop)
         most_choices = MOST_CHOICES if self._planner.rules.are_agreed else None
         while (now := first + desk.now) < last:
-            if self._sight:
-                known, seen, kept = now + self._sight, now + self._sight, now + 1
-            else:
-                seen, kept = self._real.periods, last
-                known = seen if self._is_perfect else self._midnight
-            expected = self._knowledge.expected(known, is_corrected=bool(self._sight))
-            decision = desk.decide(expected.since(first), seen - first, kept - first, most_choices)
+            seen, kept = (now + self._sight, now + 1) if self._sight else (end, last)
+            expected = self._knowledge.expected(self._known(now), is_corrected=bool(self._sight))
+            decision = desk.decide(expected.during(steps), seen - first, kept - first, most_choices)
             if decision is None:
                 break
             found, prices = decision
@@ -119,17 +125,39 @@ class Shift:
             )
             self.prices.append(prices)
         if desk.now:
-            self._keep(self._truth.since(first).laid_over(case.first_periods(desk.now)), desk)
+            self._keep(self._truth.during(steps).laid_over(case.first_periods(desk.now)), desk)
         return now
 
-    def _rest(self, now: int, on: Bools | None) -> Case:
-        case = window(self._real, slice(now, self._real.periods), self._state)
+    def _known(self, now: int) -> int:
+        """The moment up to which real time knows what comes true."""
+        if self._sight:
+            return now + self._sight
+        return self._real.periods if self._is_perfect else self._midnight
+
+    def _under(self, case: Case, on: Bools | None, failures: Failures) -> Case:
         if self._course.is_last_resort:
             case = variants.as_last_resort(case)
-        if on is None:
-            return case
-        marked = self._outlook.generators.quick_start
-        return variants.with_commitment_kept(case, on, marked, self._planner.rules.quick_start)
+        if on is not None:
+            marked, hours = self._outlook.generators.quick_start, self._planner.rules.quick_start
+            case = variants.with_commitment_kept(case, on[: case.periods], marked, hours)
+        return failures.in_scenarios(failures.entered(case))
+
+    def _valuation(self, now: int, on: Bools | None) -> Valuation:
+        """Of stored energy, from the rest of the day and its look-ahead in whole periods."""
+        planner, steps = self._planner, self._steps
+        periods = slice(now // steps, self._outlook.periods)
+        case = window(self._by_period, periods, self._state).without_quick_starts()
+        case = variants.in_real_time(case, planner.rules.shortfall_price(case))
+        knowledge = Knowledge(planner.timeline, planner.periods, 1)
+        expected = knowledge.expected(self._known(now) // steps, is_corrected=bool(self._sight))
+        failures = Failures.during(planner.timeline.is_failed, planner.periods)
+        case = self._under(
+            expected.during(periods).laid_over(case),
+            None if on is None else on[::steps],
+            failures.known_at(periods.start, self._is_perfect),
+        )
+        guide = guide_through(case, slice(periods.start * steps, self._real.periods), planner.stop)
+        return Valuation(self._real, np.full(len(case.storage), np.nan), {0: guide})
 
     def _keep(self, case: Case, desk: Desk) -> None:
         dispatch, verifier = desk.dispatched(), Verifier(in_hindsight(without_budgets(case)))

@@ -37,6 +37,7 @@ from sucx.simulation import margins, pieces
 from sucx.simulation.calendar import Start
 from sucx.simulation.comparison import Comparison
 from sucx.simulation.day import Operator
+from sucx.simulation.reach import reach_of
 from sucx.simulation.rules import (
     FORECAST,
     STOCHASTIC,
@@ -131,6 +132,7 @@ def simulate(
             folds = margins.folds(timeline.calendar.known_days(), stretches, rules.past_only)
             notes += notes_on_trials(whole, chosen)
         notes += [*timeline.calendar.notes(stretches, days is None), *timeline.notes]
+        notes += [reach.note(whole)] if (reach := reach_of(whole, rules)) else []
         for note in notes:
             warnings.warn(note, CaseWarning, stacklevel=2)
         check_own_kinds(timeline.actual)
