@@ -5,8 +5,8 @@ time is hourly, and only the wind differs from its forecast. It plans on HiGHS, 
 CBC, which must be on the PATH: its pricing cannot use HiGHS.
 """
 
-import contextlib
 import json
+import os
 import shutil
 import sys
 from pathlib import Path
@@ -44,26 +44,28 @@ def main(source: str, start: str, days: str, gap: str) -> None:
     prescient_solvers.append("named_highs")  # its own free solvers are CBC and GLPK
     # Egret sets the gap only for the solvers that it knows.
     options = {"output_flag": False, "mip_rel_gap": float(gap)}
-    with contextlib.redirect_stdout(sys.stderr):
-        Prescient().simulate(
-            data_path=str(hourly_copy(Path(source), Path("data"))),
-            input_format="rts-gmlc",
-            start_date=start,
-            num_days=int(days),
-            simulate_out_of_sample=True,
-            ruc_horizon=36,
-            ruc_mipgap=float(gap),
-            sced_horizon=4,
-            sced_frequency_minutes=60,
-            price_threshold=1000.0,
-            deterministic_ruc_solver="named_highs",
-            sced_solver="cbc",
-            deterministic_ruc_solver_options=options,
-            disable_stackgraphs=True,
-            output_directory="result",
-        )
+    # Its loggers and solvers write to the standard output, which is for the answer alone.
+    answer = os.dup(1)
+    os.dup2(2, 1)
+    Prescient().simulate(
+        data_path=str(hourly_copy(Path(source), Path("data"))),
+        input_format="rts-gmlc",
+        start_date=start,
+        num_days=int(days),
+        simulate_out_of_sample=True,
+        ruc_horizon=36,
+        ruc_mipgap=float(gap),
+        sced_horizon=4,
+        sced_frequency_minutes=60,
+        price_threshold=1000.0,
+        deterministic_ruc_solver="named_highs",
+        sced_solver="cbc",
+        deterministic_ruc_solver_options=options,
+        disable_stackgraphs=True,
+        output_directory="result",
+    )
     summary = pd.read_csv("result/overall_simulation_output.csv")
-    print(json.dumps({"realised_cost": float(summary["Total costs"].iloc[0])}))
+    os.write(answer, json.dumps({"realised_cost": float(summary["Total costs"].iloc[0])}).encode())
 
 
 if __name__ == "__main__":
