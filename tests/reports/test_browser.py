@@ -61,8 +61,8 @@ def test_a_page_opens_cleanly(browser, db, subject, figures):
             assert points <= box["width"] <= width - box["x"]
 
 
-def test_a_year_s_sums_fit_on_a_phone(browser):
-    path, (case, history) = Path("page.html").absolute(), windy_days(8, minutes=360)
+def test_a_year_s_sums_fit_on_a_phone(browser, tmp_path):
+    path, (case, history) = tmp_path / "page.html", windy_days(8, minutes=360)
     sucx.simulate(case, history=history, policy="all", start=[1, 3, 5, 7], days=1, count=2).to_html(
         path
     )
