@@ -78,6 +78,18 @@ def test_a_stop_during_the_trials_leaves_a_result_without_days(monkeypatch):
     assert "0 days" in repr(result)
 
 
+def test_a_result_without_days_has_its_columns_and_its_folder_serves_again(monkeypatch, tmp_path):
+    stop = sucx.Stop()
+    with monkeypatch.context() as patched:
+        patched.setattr(Tally, "day_ended", lambda *_: stop.request())
+        stopped = simulate([CALM, TRUE], stop=stop, out=tmp_path)
+    whole = simulate([CALM, TRUE], out=tmp_path)
+    assert (stopped.days, whole.days) == (0, 2)
+    assert (tmp_path / "days.csv").read_text().count("\nday ") == len(whole.daily)
+    assert list(stopped.daily) == list(whole.daily)
+    assert "interval" in stopped.differences
+
+
 def test_a_large_case_tries_its_margins_at_a_loose_gap_and_says_so(tmp_path):
     case, history = flat_days([BASE, *[SPARE] * 30], TRUE * 2, TRUE * 2)
     options = {"policy": "forecast", "margin": "auto", "look_ahead": 0, "days": 1, "workers": 1}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +19,8 @@ from sucx.errors import InputError, worded
 from sucx.reports import savings
 from sucx.reports import simulation as report
 from sucx.reports.table import to_text
-from sucx.simulation.comparison import CONFIDENCE, Comparison
+from sucx.simulation.accounts import FIGURES
+from sucx.simulation.comparison import CONFIDENCE, Comparison, Difference
 from sucx.simulation.day import Operator
 from sucx.simulation.margins import Margins
 from sucx.simulation.penalties import penalty_notes
@@ -32,6 +33,10 @@ if TYPE_CHECKING:
 
 
 _WIDTH = 88  # of a sentence in the terminal
+_DAILY = (
+    *("day", "policy", *FIGURES, "status", "plan_gap", "seconds"),
+    *("run_id", "trouble", "fell_back", "real_time_seconds"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,19 +94,19 @@ class Simulation:
     @property
     def differences(self) -> DataFrame:
         """A row for each pair of policies."""
-        return DataFrame(map(asdict, self._comparison.differences()))
+        columns = [field.name for field in fields(Difference)]
+        return DataFrame(map(asdict, self._comparison.differences()), columns=columns)
 
     @property
     def daily(self) -> DataFrame:
         """A row for each day and policy."""
-        return DataFrame(
-            {"day": label, "policy": policy, **days[place].figures}
-            | {name: getattr(days[place], name) for name in ("status", "plan_gap", "seconds")}
-            | {"run_id": self._run_ids[policy][place], "trouble": days[place].trouble}
-            | {name: getattr(days[place], name) for name in ("fell_back", "real_time_seconds")}
+        rows = (
+            {"day": label, "policy": policy, "run_id": self._run_ids[policy][place]}
+            | {**vars(days[place]), **days[place].figures}
             for place, label in enumerate(self._comparison.labels)
             for policy, days in self._comparison.days.items()
         )
+        return DataFrame(rows, columns=_DAILY)
 
     @property
     def schedule(self) -> DataFrame:
