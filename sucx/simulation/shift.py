@@ -112,7 +112,7 @@ class Shift:
                 options, gap=min(options.gap, STEP_GAP if self._sight else SETTLEMENT_GAP)
             )
         desk = Desk(case, self._knowledge.widest().during(steps), options, self._planner.stop)
-        most_choices = MOST_CHOICES if self._planner.rules.are_agreed else None
+        most_choices = MOST_CHOICES if self._sight else None
         while (now := first + desk.now) < last:
             seen, kept = (now + self._sight, now + 1) if self._sight else (end, last)
             expected = self._knowledge.expected(self._known(now), is_corrected=bool(self._sight))

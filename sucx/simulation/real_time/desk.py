@@ -19,7 +19,7 @@ from sucx.model.schedule import Schedule
 from sucx.runs.options import Options
 from sucx.simulation.knowledge import Series
 from sucx.simulation.real_time.rolling import RollingProgram, Solution
-from sucx.simulation.real_time.starts import Found, StartSearch, add_counts
+from sucx.simulation.real_time.starts import Found, StartSearch, WholeCase, add_counts
 
 _MARGIN = 0.05  # a limit that is found missing costs a new solve, so those near it come too
 _RESERVES = ("spinning_reserve", PRODUCTS.name)
@@ -38,7 +38,7 @@ class Desk:
 
     def __init__(self, case: Case, widest: Series, options: Options, stop: Stop) -> None:
         """No series will be above the `widest`, which must tell nothing of what will come true."""
-        self._options, self._stop, self.now = options, stop, 0
+        self._given, self._options, self._stop, self.now = case, options, stop, 0
         scenarios = replace(case.scenarios, load_bus=widest.buses, load=widest.load[None])
         case = widest.laid_over(replace(case.without_quick_starts(), scenarios=scenarios))
         self._case, self._network = case, Network(case)
@@ -75,14 +75,17 @@ class Desk:
         is_ahead = program.period[self._moving] >= self.now
         program.bound(self._moving[is_ahead], lower[is_ahead], upper[is_ahead])
 
-        on = self._on[self.now : seen].ravel()
-        free = on[program.lower[on] < program.upper[on]]
+        choices = self._on[program.lower[self._on] < program.upper[self._on]]
+        free = choices[program.period[choices] < seen]
         if most_choices is not None and len(free) > most_choices:
             free = free[program.period[free] < max(program.period[free[most_choices]], kept)]
         counts = self._counts[self.now : program.period[free].max(initial=-1) + 1]
-        whole = counts[counts >= 0], free
-        search = StartSearch(program, self._add_violated_rows, *whole, self._options, self._stop)
-        if (found := search.run(is_hurried := len(steps) == 1)) is None and self.now:
+        integers = counts[counts >= 0], free
+        search = StartSearch(program, self._add_violated_rows, *integers, self._options, self._stop)
+        whole = None
+        if not self.now and len(free) == len(choices):
+            whole = WholeCase(expected.laid_over(self._given), self._on)
+        if (found := search.run(is_hurried := len(steps) == 1, whole)) is None and self.now:
             program.forget(self.now)
             found = search.run(is_hurried)
         if found is None:

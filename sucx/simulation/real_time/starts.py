@@ -1,27 +1,32 @@
 """Finds a whole commitment of the units that real time may switch.
 
 Most steps need none to start, and the others few. So a short search on the warm linear program
-comes first, and the solver's own, which starts cold, only if that has not proven the gap.
+comes first. Only if that has not proven the gap does a cold one follow: the engine's where the
+program is a whole case, as in a plan, and else the solver's own.
 """
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from sucx.backends.base import MipSettings
+from sucx.case.case import Case
 from sucx.common.arrays import Floats, Ints
 from sucx.common.linear import Linear
 from sucx.common.stopping import Stop
+from sucx.errors import SolveError, VerificationError
 from sucx.runs.options import Options
 from sucx.simulation.course import Patience
 from sucx.simulation.real_time.rolling import RollingProgram, Solution
+from sucx.solving import engine
 
 _WHOLE = 1e-7
 _MOST_NODES = 100
+_INSIDE = 0.99  # of the gap, for a search whose commitment is priced again here
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +34,14 @@ class Found:
     solution: Solution
     status: str  # optimal, time_limit or heuristic
     gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class WholeCase:
+    """The same problem as the program, which then has no past and no unit that is partly on."""
+
+    case: Case
+    on: Ints  # [step, unit]: the program's columns
 
 
 def add_counts(program: RollingProgram, on: Linear, size: Floats) -> Ints:
@@ -62,11 +75,13 @@ class StartSearch:
         self._patience = Patience(options.time_limit, stop)
         self._best: Solution | None = None
 
-    def run(self, is_hurried: bool) -> Found | None:
+    def run(self, is_hurried: bool, whole: WholeCase | None = None) -> Found | None:
         """None if there is no dispatch. If not hurried, the short search aims at the optimum."""
         gap = self._options.gap
         bound = self._branch(gap * is_hurried)
-        while bound < self._cutoff(gap) and not self._patience.reason:
+        if whole and self._is_open(bound):
+            bound = max(bound, self._leave_to_the_engine(whole))
+        while self._is_open(bound):
             rows = self._program.row_count
             bound = max(bound, self._leave_to_the_solver())
             if rows == self._program.row_count:
@@ -77,6 +92,9 @@ class StartSearch:
             return None
         status = "optimal" if bound >= self._cutoff(gap) else self._patience.reason or "heuristic"
         return Found(best, status, max(best.cost - bound, 0) / max(abs(best.cost), 1e-9))
+
+    def _is_open(self, bound: float) -> bool:
+        return bound < self._cutoff(self._options.gap) and not self._patience.reason
 
     def _cutoff(self, gap: float) -> float:
         """What costs this much or more is within the gap of the best."""
@@ -108,11 +126,29 @@ class StartSearch:
             nodes += [(solution.cost, side) for side in sides]
         return min([proven, *(bound for bound, _ in nodes)])
 
+    def _leave_to_the_engine(self, whole: WholeCase) -> float:
+        options = replace(self._options, gap=_INSIDE * self._options.gap)
+        try:
+            outcome = engine.run(whole.case, options, self._patience, self._patience)
+        except VerificationError:
+            raise
+        except SolveError:  # the solver's search is still to come
+            return -math.inf
+        self._stop.check()
+        if outcome.incumbent is not None:
+            on = np.full(len(self._program.cost), np.nan)
+            on[whole.on] = outcome.incumbent.schedule.on
+            on = on[self._integers]
+            bounds = np.where(np.isnan(on), self._bounds, on)
+            if (solution := self._solve(bounds, math.inf)) is not None:
+                self._offer(solution)
+        return -math.inf if outcome.lower_bound is None else outcome.lower_bound
+
     def _leave_to_the_solver(self) -> float:
         program, options = self._program, self._options
         program.bound(self._integers, *self._bounds)
         settings = MipSettings(
-            0.99 * options.gap,
+            _INSIDE * options.gap,
             start=None if self._best is None else self._best.values,
             seed=options.seed,
             on_solution=lambda *_: self._patience.end(),
